@@ -15,10 +15,10 @@ import numpy as np
 from benchmarks.books import BLOCK_BOOKS, block_book
 from benchmarks.first_outcome import interrupt_at
 from benchmarks.measure import add_data_argument, print_machine, print_table, run_process
+from dayahead.clearing.run import run_rule
 from dayahead.market import Market
-from dayahead.options import Options
+from dayahead.pricing.options import Options
 from dayahead.readers import read_market
-from dayahead.run import run_rule
 from dayahead.storage.outcomes import load_run
 
 _REQUIREMENT = "assume-framework==0.6.0"

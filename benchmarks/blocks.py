@@ -17,9 +17,9 @@ from benchmarks.measure import add_data_argument, print_machine, print_table, ru
 from dayahead.market import Market
 from dayahead.readers import read_market
 from dayahead.solver.clock import Clock
-from dayahead.solver.formulation import formulate
-from dayahead.solver.highs.dive import dive
-from dayahead.solver.highs.estimate import merit_order_prices
+from dayahead.solver.formulation import Formulation
+from dayahead.solver.highs.heuristics.dive import dive
+from dayahead.solver.highs.merit_order import merit_order_prices
 from dayahead.solver.highs.window import WindowLP
 from dayahead.storage.outcomes import load_run
 
@@ -78,7 +78,7 @@ def _first_outcome(book: Path) -> list[object]:
 def _dive(market: Market) -> tuple[float, float]:
     """The welfare and seconds of the baseline: reject the least-accepted split bid, and repeat."""
     start = perf_counter()
-    lp = WindowLP(formulate(market).program, merit_order_prices(market))
+    lp = WindowLP(Formulation(market).program, merit_order_prices(market))
     value, _ = dive(lp, np.ones(len(market.bids), bool), Clock())
     return value * market.hours, perf_counter() - start
 

@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import Usage, add_data_argument, print_machine, print_table, run_clear
-from dayahead.options import ENGINES
-from dayahead.outcome import Outcome
-from dayahead.pricing import PAPER_RULES
+from dayahead.market.outcome import Outcome
+from dayahead.pricing.catalogue import PAPER_RULES
+from dayahead.pricing.options import ENGINES
 from dayahead.storage.outcomes import load_run
 from dayahead.workflow.paper import INSTANCES as PAPER_INSTANCES
 

@@ -9,8 +9,8 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from dayahead.clearing.run import run_rule
 from dayahead.readers import read_market
-from dayahead.run import run_rule
 
 
 def interrupt_at(target: float) -> Callable[[float, float, float], None]:

@@ -7,10 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import add_data_argument, print_machine, print_table, run_clear
+from dayahead.clearing.request import usual_rules
 from dayahead.readers import read_market
 from dayahead.readers.discovery import discover
 from dayahead.readers.omie.layouts import CURRENT
-from dayahead.request import usual_rules
 
 _COPIES = (1, 3, 10, 30)
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from benchmarks.measure import add_data_argument, print_machine, print_table
+from dayahead.clearing.run import clear_verified
 from dayahead.market import Market
-from dayahead.options import Options
-from dayahead.pricing import RULES
+from dayahead.pricing.catalogue import RULES
+from dayahead.pricing.options import Options
 from dayahead.readers import read_instance, read_market
 from dayahead.readers.discovery import locate
-from dayahead.run import clear_verified
 from dayahead.workflow.paper import INSTANCES as PAPER_INSTANCES
 
 Summary = dict[str, Any]

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Usage, add_data_argument, print_machine, print_table, run_process
 from dayahead.generate import generate_market, write_generated
-from dayahead.pricing import PAPER_RULES
+from dayahead.pricing.catalogue import PAPER_RULES
 from dayahead.workflow import SNAKEFILE, paper
 
 AGGREGATES = ("write_tables", "write_figures", "write_report")

@@ -10,12 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from dayahead.comparison import try_rules
+from dayahead.clearing.comparison import try_rules
+from dayahead.clearing.request import checked_options, checked_rules, prepare_out, usual_rules
+from dayahead.clearing.run import run_rule
 from dayahead.errors import InfeasibleError, NoSolutionError, UnsupportedError
 from dayahead.market import Market
 from dayahead.readers import read_market, validate
-from dayahead.request import checked_options, checked_rules, prepare_out, usual_rules
-from dayahead.run import run_rule
 from dayahead.solver.clock import Progress
 from dayahead.storage.files import reading
 from dayahead.storage.outcomes import TABLES, load_run

@@ -3,8 +3,8 @@ from pathlib import Path
 import highspy
 import pytest
 
+from dayahead.clearing.run import clear_verified
 from dayahead.readers import read_market
-from dayahead.run import clear_verified
 from dayahead.storage.markets import market_digest
 from tests.readers import saved
 from tests.readers.omie import made_up

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from dayahead import run
+from dayahead.clearing import run
 from dayahead.cli.progress import ProgressLine
 from tests.readers import saved
 from tests.readers.omie import made_up

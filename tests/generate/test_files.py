@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from dayahead.clearing.run import clear_verified
 from dayahead.errors import UnsupportedError
 from dayahead.generate import files, generate_market, write_generated
 from dayahead.market import NONE
 from dayahead.readers import read_market
-from dayahead.run import clear_verified
 
 INSTANCES = Path(__file__).parents[2] / "resources" / "instances"
 SMALL = dict(zones=3, periods=4, bids=12, steps=240)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from dayahead.clearing.run import clear_verified
 from dayahead.errors import UnsupportedError
 from dayahead.generate import KINDS, NETWORKS, generate_market
 from dayahead.market import NONE, Kind
-from dayahead.run import clear_verified
 
 SMALL = dict(zones=3, periods=6, bids=12, steps=360)
 

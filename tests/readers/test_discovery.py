@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dayahead.clearing.run import run_rule
 from dayahead.errors import InputError
 from dayahead.readers import read_instance, read_market, validate
 from dayahead.readers.discovery import Instance, discover
 from dayahead.readers.instance import safe_id
-from dayahead.run import run_rule
 from tests.readers.saved import ORDERS, PAPER, save, save_workbook
 
 SHEET = [["zone", "period", "side", "price", "quantity"], ["A", 1, "buy", 9, 1]]

@@ -3,10 +3,10 @@
 import json
 from dataclasses import replace
 
+from dayahead.clearing.run import record_failure, run_rule
 from dayahead.errors import Fault, InputError
 from dayahead.market import NodePrices, Origin, Units
-from dayahead.run import record_failure, run_rule
-from tests.books import bid, block, book, buy, line, sell
+from tests.support.books import bid, block, book, buy, line, sell
 
 PAPER_RULES = ("chp", "ip", "european")
 

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from dayahead.generate import generate_market
-from dayahead.pricing import RULES
+from dayahead.pricing.catalogue import RULES
 from dayahead.report.page import write_chart_library, write_report
 from tests.report.grids import HOSTILE_NAMES, copied, fail, solve, timed_out
 

@@ -10,9 +10,9 @@ from dayahead.readers import read_market
 from dayahead.report.charts.search import search_chart
 from dayahead.report.curves import curves
 from dayahead.report.stored import read_table
-from tests.books import bid, block, book, buy, line, sell
-from tests.random_markets import NETWORKS, random_market
 from tests.report.grids import solve, timed_out
+from tests.support.books import bid, block, book, buy, line, sell
+from tests.support.random_markets import NETWORKS, random_market
 
 
 def reasons(view):

@@ -7,10 +7,10 @@ import re
 import pytest
 from markdown_it import MarkdownIt
 
+from dayahead.clearing.summary import SUMMARY_KEYS
 from dayahead.errors import InputError
 from dayahead.report import TABLE_FILES
 from dayahead.report.tables import write_summary, write_tables
-from dayahead.summary import SUMMARY_KEYS
 from tests.report.grids import HOSTILE_NAMES, copied, fail, timed_out
 from tests.report.reading import Markup
 

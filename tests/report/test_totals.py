@@ -3,9 +3,8 @@
 import pytest
 
 from dayahead.market import Exchanges, Kind
-from dayahead.pricing import RULES
+from dayahead.pricing.catalogue import RULES
 from dayahead.report import page
-from tests.books import bid, book, buy, sell
 from tests.report.grids import (
     EXAMPLE_2,
     along_sweep,
@@ -16,6 +15,7 @@ from tests.report.grids import (
     solve,
     timed_out,
 )
+from tests.support.books import bid, book, buy, sell
 
 
 def test_the_first_screen_adds_up_the_papers_examples(report, example_1, example_2):

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dayahead.run import clear_verified
+from dayahead.clearing.run import clear_verified
 from dayahead.settlement.funding import fund
-from tests.books import block, book, buy, sell
+from tests.support.books import block, book, buy, sell
 
 
 @pytest.mark.parametrize(

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dayahead.columns import Table
+from dayahead.clearing.run import run_rule
+from dayahead.clearing.summary import SUMMARY_KEYS
 from dayahead.errors import InputError, UnsupportedError
 from dayahead.market import Origin, Units
-from dayahead.run import run_rule
+from dayahead.market.columns import Table
 from dayahead.storage.files import replacing
 from dayahead.storage.markets import load_market, market_digest, save_market
 from dayahead.storage.outcomes import TABLES, load_run
-from dayahead.summary import SUMMARY_KEYS
 from dayahead.verify import verify_folder
-from tests.books import bid, book, buy, sell
-from tests.random_markets import income_market, random_market
+from tests.support.books import bid, book, buy, sell
+from tests.support.random_markets import income_market, random_market
 
 # Written by the first release. Never regenerate it: it stands for what users have stored.
 VERSION_1 = Path(__file__).parent / "version_1"

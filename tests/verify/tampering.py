@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from dayahead.clearing import clear_market
+from dayahead.clearing.clear import clear_market
 from dayahead.market import Constraints, Exchanges, Factors, NodePrices
 from dayahead.verify import check
-from tests.books import bid, block, book, buy, line, sell
+from tests.support.books import bid, block, book, buy, line, sell
 
 # Under ip the price is 10 and the bid loses 1,100. Without it the price is 100.
 LOSER = book(

@@ -4,7 +4,7 @@ import pytest
 
 from dayahead.market import Constraints, Factors, Kind
 from dayahead.verify import check
-from tests.books import bid, block, book, buy, line, sell
+from tests.support.books import bid, block, book, buy, line, sell
 from tests.verify.tampering import EVERYTHING, LOSER, assert_caught, verified, with_value
 
 DEMAND = buy(100, 90), buy(100, 90, period=2)

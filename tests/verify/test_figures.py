@@ -7,9 +7,15 @@ import pytest
 
 from dayahead.generate import generate_market
 from dayahead.market import Origin
-from dayahead.outcome import BidResults, ConstraintResults, LineResults, PriceResults, StepResults
+from dayahead.market.outcome import (
+    BidResults,
+    ConstraintResults,
+    LineResults,
+    PriceResults,
+    StepResults,
+)
 from dayahead.verify import check
-from tests.books import bid, block, book, buy, line, sell
+from tests.support.books import bid, block, book, buy, line, sell
 from tests.verify.tampering import (
     EVERYTHING,
     LOSER,

@@ -6,15 +6,15 @@ import pytest
 
 from dayahead.errors import InfeasibleError
 from dayahead.market import Kind
-from dayahead.pricing import RULES
+from dayahead.pricing.catalogue import RULES
 from dayahead.storage.markets import market_digest
 from dayahead.verify import check
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.book import Book
 from dayahead.verify.minimality import least_join_objective, least_make_whole
 from dayahead.verify.rules import CONDITIONS
-from tests.books import bid, block, book, buy, sell
-from tests.random_markets import random_market
+from tests.support.books import bid, block, book, buy, sell
+from tests.support.random_markets import random_market
 from tests.verify.tampering import LOSER, assert_caught, verified, with_summary, with_value
 
 # The child excludes its own parent, so it can never run. Relaxed, both run by half.
@@ -86,7 +86,9 @@ def test_a_closed_duality_gap_alone_does_not_make_hull_prices():
     chp = verified(market, "chp")
     gap = chp.summary["relaxation_welfare"] - chp.summary["welfare"]
     assert chp.summary["lost_opportunity"] == pytest.approx(gap) == 5 * (50 - 30)
-    at_40 = Accounts(Book(market, chp), chp.allocation, chp.prices.price + 10)
+    at_40 = Accounts(
+        Book(market, chp, income_condition=False), chp.allocation, chp.prices.price + 10
+    )
     assert at_40.lost_opportunity == pytest.approx(5 * (50 - 40))
     assert_caught(market, with_summary(chp, exact_hull=True), "may have left the hull")
 
@@ -151,7 +153,9 @@ def test_the_least_objectives_are_the_same_from_any_prices(seed):
         ip = verified(market)
     except InfeasibleError:
         return
-    accounts = Accounts(Book(market, ip), ip.allocation, ip.prices.price * 0.7 + 11)
+    accounts = Accounts(
+        Book(market, ip, income_condition=False), ip.allocation, ip.prices.price * 0.7 + 11
+    )
     least = verified(market, "min_make_whole").summary["make_whole"]
     assert least_make_whole(accounts) == pytest.approx(least, abs=0.01)
     least = verified(market, "join").summary["join_objective"]

@@ -7,8 +7,8 @@ import sys
 import pandas as pd
 import pytest
 
-from dayahead.pricing import RULES
-from dayahead.run import run_rule
+from dayahead.clearing.run import run_rule
+from dayahead.pricing.catalogue import RULES
 from dayahead.verify import verify_folder
 from tests.verify.tampering import EVERYTHING
 

@@ -25,7 +25,7 @@ scenarios:
 @pytest.fixture(scope="session")
 def checkout(tmp_path_factory):
     copy = copy_checkout(tmp_path_factory.mktemp("checkout with spaces é"))
-    with (copy / "src/dayahead/pricing/ip.py").open("a") as file:
+    with (copy / "src/dayahead/pricing/rules/ip.py").open("a") as file:
         file.write(_TRAP)
     compileall.compile_dir(copy / "src", quiet=1)
     return copy

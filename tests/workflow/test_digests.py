@@ -7,15 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from dayahead.pricing import RULES
+from dayahead.pricing.catalogue import RULES
 from dayahead.readers import read_market
 from dayahead.storage.markets import save_market
 from dayahead.workflow import digests
 from tests.workflow.harness import EXAMPLES
 
 PRICE = """
-from dayahead.options import Options
-from dayahead.run import run_rule
+from dayahead.pricing.options import Options
+from dayahead.clearing.run import run_rule
 from dayahead.storage.markets import load_market
 rule, engine = sys.argv[1:]
 summary = run_rule(load_market(Path("market")), rule, Path("run"), Options(engine=engine))

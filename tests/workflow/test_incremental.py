@@ -107,7 +107,7 @@ def test_no_result_is_trusted_without_snakemakes_records(built):
 @pytest.mark.parametrize(
     ("file", "reruns"),
     [
-        ("pricing/ip.py", {"two/ip", "scarf/ip", *AGGREGATES}),
+        ("pricing/rules/ip.py", {"two/ip", "scarf/ip", *AGGREGATES}),
         ("solver/highs/engine.py", RUNS | AGGREGATES),
         ("report/templates/page.html", {"library", *AGGREGATES}),
         ("solver/pyomo/engine.py", set()),

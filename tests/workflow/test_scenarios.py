@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import pytest
 
+from dayahead.clearing.run import clear_verified
 from dayahead.errors import InputError
 from dayahead.market import Constraints, Kind, NodePrices
 from dayahead.readers import read_market
 from dayahead.readers.instance import Instance
-from dayahead.run import clear_verified
 from dayahead.workflow import grid
 from dayahead.workflow.config import Config
 from dayahead.workflow.scenarios import change_market
-from tests.books import bid, block, book, buy, line, sell
-from tests.random_markets import random_market
+from tests.support.books import bid, block, book, buy, line, sell
+from tests.support.random_markets import random_market
 from tests.workflow.harness import EXAMPLES
 
 INSTANCES = [Instance(name, name, "tidy", (), "") for name in ("omie-1", "omie-2", "own")]

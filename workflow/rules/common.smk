@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from dayahead.errors import InputError
-from dayahead.pricing import RULES
+from dayahead.pricing.catalogue import RULES
 from dayahead.report import FIGURE_NAMES, TABLE_FILES
 from dayahead.workflow import ROOT, digests, faults, sizing, state
 from dayahead.workflow.config_layers import load_config

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dayahead.options import ENGINES
+from dayahead.pricing.options import ENGINES
 
 
 def _solving(metavar: str, text: str) -> Any:

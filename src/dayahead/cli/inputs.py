@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
+from dayahead.clearing.request import require_known
 from dayahead.cli import arguments
 from dayahead.cli.messages import describe, show, show_notes, show_warnings
 from dayahead.cli.progress import ProgressLine
 from dayahead.errors import DayaheadError, InputError
 from dayahead.phrases import count
-from dayahead.request import require_known
 
 _Out = Annotated[Path | None, typer.Argument(metavar="OUT", help="Where to write.")]
 _OutOption = Annotated[Path | None, typer.Option("--out", metavar="OUT", help="The same as OUT.")]

@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
+from dayahead.clearing.request import checked_options, checked_rules, prepare_out, usual_rules
 from dayahead.cli import arguments
 from dayahead.cli.figures import remarks, show_summary
 from dayahead.cli.messages import show, show_notes, show_warnings
 from dayahead.cli.progress import ProgressLine
 from dayahead.errors import DayaheadError, InputError
-from dayahead.options import Options
-from dayahead.pricing import RULES
-from dayahead.request import checked_options, checked_rules, prepare_out, usual_rules
+from dayahead.pricing.catalogue import RULES
+from dayahead.pricing.options import Options
 
 _RESULTS = ("optimal", "feasible")
 _RULE_NAMES = ", ".join(RULES)
@@ -38,8 +38,8 @@ def clear(
     checked_rules([rule])
     options = _options(context)
     prepare_out(out, source)
+    from dayahead.clearing.run import record_failure, run_rule
     from dayahead.readers import read_market
-    from dayahead.run import record_failure, run_rule
 
     try:
         with ProgressLine("reading") as progress:
@@ -87,8 +87,8 @@ def compare(
     named = [name.strip() for given in rule or () for name in given.split(",")]
     rules = checked_rules(one for name in named for one in (RULES if name == "all" else [name]))
     options = _options(context)
+    from dayahead.clearing.comparison import try_rules
     from dayahead.cli.side_by_side import show_comparison
-    from dayahead.comparison import try_rules
     from dayahead.readers import read_market
 
     with ProgressLine("reading") as progress:

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from dayahead.arrays import Floats
+from dayahead.clearing.comparison import Attempt
 from dayahead.cli.figures import amount, figures, title
 from dayahead.cli.messages import describe, show
-from dayahead.columns import Floats
-from dayahead.comparison import Attempt
 from dayahead.market import Kind, Market
 from dayahead.phrases import plain
+from dayahead.pricing.catalogue import RULES
 
 # Beyond this many prices, a zone's mean stands for them unless all are asked for.
 _FEW_PRICES = 12
@@ -43,8 +44,8 @@ def show_comparison(market: Market, attempts: Sequence[Attempt], *, all_prices: 
 def _figure_rows(market: Market, attempts: Sequence[Attempt]) -> list[list[str]]:
     welfare = {a.summary["rule"]: a.summary["welfare"] for a in attempts if a.prices is not None}
     if (market.bids.kind == Kind.MIN_INCOME).any():
-        # It alone leaves the income terms out of welfare.
-        welfare.pop("european_mic", None)
+        # A rule with the true condition leaves the income terms out of welfare.
+        welfare = {rule: own for rule, own in welfare.items() if not RULES[rule].income_condition}
     below = {rule: amount(max(welfare.values()) - own) for rule, own in welfare.items()}
     columns = []
     for attempt in attempts:

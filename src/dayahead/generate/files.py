@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.errors import UnsupportedError
 from dayahead.market import NONE, Market
 

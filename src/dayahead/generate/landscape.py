@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import RandomState
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.market import Steps
 
 _PRICE_FLOOR, _PRICE_CAP = -500.0, 3000.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import RandomState
 
-from dayahead.columns import Floats, Ints
+from dayahead.arrays import Floats, Ints
 from dayahead.generate.landscape import Landscape
 from dayahead.market import Constraints, Factors, Lines, Market
 

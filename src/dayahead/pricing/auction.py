@@ -1,29 +1,33 @@
 """The steps that the rules are made of."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from dayahead.columns import Floats
-from dayahead.income import CONVERSION_NOTE, as_paper_bids
+from dayahead.arrays import Floats
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.region import Region
 from dayahead.market import NONE, Kind, Market
-from dayahead.options import Options
-from dayahead.outcome import Allocation
+from dayahead.market.income import CONVERSION_NOTE, as_paper_bids
+from dayahead.market.outcome import Allocation, Prices
+from dayahead.pricing.dispatch_choice import TiedDispatches
+from dayahead.pricing.options import Options
+from dayahead.pricing.price_choice import midpoint_prices, nearest_prices
 from dayahead.pricing.result import Pricing
-from dayahead.solver.clock import Clock
-from dayahead.solver.dispatch_choice import TiedDispatches
-from dayahead.solver.engine import Restriction, open_engine
-from dayahead.solver.formulation import formulate
-from dayahead.solver.linear import Polytope
-from dayahead.solver.price_choice import Prices, midpoint_prices, nearest_prices
-from dayahead.solver.region import Region
-from dayahead.solver.support import (
+from dayahead.pricing.support import (
     curve_interval,
     european_duals,
     fixed_commitment_duals,
     relaxation_duals,
 )
+from dayahead.solver.clock import Clock
+from dayahead.solver.engine import Engine
+from dayahead.solver.engine_choice import load_engine
+from dayahead.solver.formulation import Formulation, Restriction
+
+
+def open_engine(formulation: Formulation, options: Options, clock: Clock) -> Engine:
+    return load_engine(options.engine, options.solver, options.threads)(formulation, clock)
 
 
 class Auction:
@@ -35,9 +39,9 @@ class Auction:
         converted = int((market.bids.kind == Kind.MIN_INCOME).sum())
         self._notes = (CONVERSION_NOTE.format(count=converted),) if converted else ()
         self.market, self._options, self._clock = as_paper_bids(market), options, clock
-        self._engine = engine = open_engine(self.market, options, clock)
+        self._formulation = Formulation(self.market)
+        self._engine = engine = open_engine(self._formulation, options, clock)
         self._solution = engine.best_european_selection() if european else engine.best_selection()
-        self._formulation = formulate(self.market)
         self._ties = TiedDispatches(self._formulation, self._solution.allocation)
         self.allocation = self._ties.chosen()
 
@@ -51,8 +55,9 @@ class Auction:
 
     def hull_prices(self, restriction: Restriction | None = None) -> tuple[Prices, Allocation]:
         """Prices of the relaxation, and its optimum."""
-        market, relaxed = self.market, self._engine.relax(restriction)
-        formulation = formulate(market, restriction)
+        market = self.market
+        restricted = Formulation(market, restriction) if restriction else None
+        formulation, relaxed = restricted or self._formulation, self._engine.relax(restricted)
         program, x = formulation.program, formulation.point(relaxed)
         # Relaxed bids are part of a zone's curves, but span periods: only the supporting interval
         # tells what they allow.
@@ -64,15 +69,20 @@ class Auction:
 
     def nearest_hull_prices(self, other: Market, target: Floats) -> Prices:
         """Among the prices of another market's relaxation, those nearest to `target`."""
-        relaxed = open_engine(other, self._options, self._clock).relax()
-        formulation = formulate(other)
+        formulation = Formulation(other)
+        relaxed = open_engine(formulation, self._options, self._clock).relax()
         duals = relaxation_duals(formulation.program, formulation.point(relaxed))
         value = nearest_prices(Region(duals), target)
         return Prices(value, value, value)
 
     def priced(self, prices: Prices, **more: Any) -> Pricing:
-        solution = self._solution
-        pricing = Pricing(
-            self.market, self.allocation, prices, solution.bound, solution.proved, self._ties
+        return Pricing(
+            self.market,
+            self.allocation,
+            prices,
+            ties=self._ties,
+            bound=self._solution.bound,
+            proved=self._solution.proved,
+            notes=self._notes,
+            **more,
         )
-        return replace(pricing, notes=self._notes, **more)

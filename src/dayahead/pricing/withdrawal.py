@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats
+from dayahead.arrays import Bools, Floats
 from dayahead.market import NONE
 from dayahead.pricing.result import Pricing
 from dayahead.solver.clock import Clock

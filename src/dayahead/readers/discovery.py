@@ -11,8 +11,8 @@ from dayahead.errors import refusal
 from dayahead.phrases import listed
 from dayahead.readers import files as names
 from dayahead.readers.instance import Instance, fingerprint, safe_id
+from dayahead.readers.spelling import name_key, nearest
 from dayahead.readers.tables.archive import sheet_parts
-from dayahead.readers.tables.layout import name_key, nearest
 
 __all__ = ["Discovery", "Instance", "discover", "locate"]
 

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from dayahead.readers.tables.layout import name_key
+from dayahead.readers.spelling import name_key
 
 PAPER_TABLES = ("areas", "periods", "hourly_quad", "mp_headers", "mp_hourly", "line_cap")
 TIDY_TABLES = (

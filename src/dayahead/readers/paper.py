@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dayahead.columns import Ints, Texts
+from dayahead.arrays import Ints, Texts
 from dayahead.market import Bids, Lines, Market, Origin, Steps
 from dayahead.phrases import listed
 from dayahead.readers import limits

@@ -3,7 +3,7 @@
 from dayahead.report.groups import PARTIES, Group, Totals
 from dayahead.report.paper import loss_text
 from dayahead.report.prices import GroupPrices
-from dayahead.report.rules import maximises_welfare, style
+from dayahead.report.rules import traits
 from dayahead.report.text import CENT, amount, listing, number, rate
 
 _PAYS = {"buyers": "buyers pay", "sellers": "sellers pay", "network": "the network pays"}
@@ -23,7 +23,7 @@ def answer(prices: GroupPrices) -> list[tuple[str, str]]:
 
 
 def _welfare(group: Group) -> str:
-    optimal = [totals for totals in group.totals if maximises_welfare(totals.rule)]
+    optimal = [totals for totals in group.totals if traits(totals.rule).keeps_best_welfare]
     if not optimal:
         return "To see what welfare is given up, also run ip or chp, which find the optimum."
     best = optimal[0].sum("welfare")
@@ -106,5 +106,5 @@ def _largest_shift(prices: GroupPrices) -> str:
 
 
 def _name(totals: Totals, *, first: bool = False) -> str:
-    name = style(totals.rule).phrase
+    name = traits(totals.rule).phrase
     return name[0].upper() + name[1:] if first else name

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dayahead.errors import InputError, refusal
-from dayahead.report.rules import in_order, maximises_welfare
+from dayahead.report.rules import in_order, traits
 from dayahead.report.text import natural
 from dayahead.storage.files import read_json, reading
 
@@ -53,7 +53,7 @@ class Run:
     @cached_property
     def comparable(self) -> bool:
         """False where minimum income bids make this rule count welfare and profit differently."""
-        if self.rule != "european_mic" or not self.solved:
+        if not traits(self.rule).income_condition or not self.solved:
             return self.solved
         # Imported here so that the tables of the default grid need no Parquet reader.
         from dayahead.report.stored import read_table
@@ -115,7 +115,7 @@ class Case:
     @cached_property
     def optimum(self) -> Run | None:
         """The run that stands for the best welfare: a proved one if there is any."""
-        runs = [run for rule, run in self.results.items() if maximises_welfare(rule)]
+        runs = [run for rule, run in self.results.items() if traits(rule).keeps_best_welfare]
         proved = [run for run in runs if run.proved]
         return proved[0] if proved else max(runs, key=lambda run: run["welfare"], default=None)
 
@@ -125,7 +125,11 @@ class Case:
         if run is None or best is None or not run.comparable:
             return None
         if run.proved and best.proved:
-            gap = 0.0 if maximises_welfare(rule) else max(0.0, best["welfare"] - run["welfare"])
+            gap = (
+                0.0
+                if traits(rule).keeps_best_welfare
+                else max(0.0, best["welfare"] - run["welfare"])
+            )
             return Loss(gap, gap, True)
         ceiling = best["welfare"] if best.proved else best["bound"]
         own_ceiling = run["welfare"] if run.proved else run["bound"]

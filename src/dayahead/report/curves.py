@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dayahead.columns import Floats, Ints, total_by
-from dayahead.income import as_paper_bids
+from dayahead.arrays import Floats, Ints, total_by
 from dayahead.market import Kind, Market
+from dayahead.market.income import as_paper_bids
 from dayahead.report.charts.chart import rounded
+from dayahead.report.rules import traits
 from dayahead.report.stored import Columns
 
 Runs = Mapping[str, Mapping[str, Columns]]
@@ -20,10 +21,9 @@ def curves(market: Market, runs: Runs, budget: int) -> list[dict[str, Any]]:
     converted = as_paper_bids(market)
     if converted is market:
         return [_packed(market, runs, budget)]
-    forms = [
-        (market, {rule: run for rule, run in runs.items() if rule == "european_mic"}),
-        (converted, {rule: run for rule, run in runs.items() if rule != "european_mic"}),
-    ]
+    as_submitted = {rule: run for rule, run in runs.items() if traits(rule).income_condition}
+    others = {rule: run for rule, run in runs.items() if rule not in as_submitted}
+    forms = [(market, as_submitted), (converted, others)]
     return [_packed(form, its_runs, budget // 2) for form, its_runs in forms if its_runs]
 
 

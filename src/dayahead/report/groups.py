@@ -8,7 +8,7 @@ from functools import cached_property
 from dayahead.phrases import count
 from dayahead.report.cases import Case, Loss, Run, rules_of
 from dayahead.report.published import printed_figures
-from dayahead.report.rules import baseline, in_order, style
+from dayahead.report.rules import baseline, in_order, traits
 
 PARTIES = ("buyers", "sellers", "network")
 KINDS = MARKET, PAPER, SYNTHETIC, SMALL, UNREAD = (
@@ -33,7 +33,7 @@ class Totals:
 
     @property
     def title(self) -> str:
-        return style(self.rule).title
+        return traits(self.rule).title
 
     def sum(self, key: str) -> float:
         return sum(run[key] or 0 for run in self.runs)
@@ -120,6 +120,10 @@ class Group:
     @cached_property
     def baseline(self) -> Totals:
         return Totals(baseline(self.rules), self.common)
+
+    @property
+    def pays_lost_opportunity(self) -> bool:
+        return any(traits(rule).uplift == "lost_opportunity" for rule in self.rules)
 
     @property
     def scope(self) -> str:

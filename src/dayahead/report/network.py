@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Floats, Ints, total_by
+from dayahead.arrays import Floats, Ints, total_by
 from dayahead.market import Market
 from dayahead.report.stored import Columns
 

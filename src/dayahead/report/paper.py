@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from dayahead.report.cases import Case, Loss, rules_of
-from dayahead.report.rules import style
+from dayahead.report.rules import traits
 from dayahead.report.sheet import Column, Row, Sheet
 from dayahead.report.text import ABSENT, number
 
@@ -33,7 +33,7 @@ def welfare_table(cases: Sequence[Case]) -> Sheet:
 def run_time_table(cases: Sequence[Case]) -> Sheet:
     rules = _rules(cases)
     note = "From a market in memory to quantities and prices, model building included."
-    columns = [_figure(style(rule).title, f"seconds_{rule}", 3) for rule in rules]
+    columns = [_figure(traits(rule).title, f"seconds_{rule}", 3) for rule in rules]
     keys = [f"seconds_{rule}" for rule in rules]
     return _sheet("Run times (seconds)", note, keys, columns, map(run_time_row, cases))
 
@@ -41,14 +41,19 @@ def run_time_table(cases: Sequence[Case]) -> Sheet:
 def paradox_table(cases: Sequence[Case]) -> Sheet:
     counts = [(flag, rule) for rule in _rules(cases) for flag in ("pab", "prb")]
     note = "A range in brackets shows how far a count depends on the breaking of ties."
-    columns = [_count(f"{f.upper()} {style(rule).title}", f"{f}_{rule}") for f, rule in counts]
+    columns = [_count(f"{f.upper()} {traits(rule).title}", f"{f}_{rule}") for f, rule in counts]
     keys = [f"{flag}_{rule}{end}" for flag, rule in counts for end in ("", "_min", "_max")]
     title = "Paradoxically accepted (PAB) and rejected (PRB) bids"
     return _sheet(title, note, keys, columns, map(paradox_row, cases))
 
 
+def european_loss(case: Case) -> Loss | None:
+    """The paper's column "Welfare loss"."""
+    return case.loss("european")
+
+
 def welfare_row(case: Case) -> Row:
-    loss, best = case.loss("european"), case.optimum
+    loss, best = european_loss(case), case.optimum
     return {
         **_start(case, dict.fromkeys([*_PAPER_ORDER, *([best.rule] if best else [])])),
         **loss_values(loss),

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from dayahead.columns import total_by
+from dayahead.arrays import total_by
 from dayahead.market import Market
-from dayahead.participants import participant_of
+from dayahead.market.participants import participant_of
 from dayahead.report.cases import Case, Run
-from dayahead.report.rules import maximises_welfare
+from dayahead.report.rules import marginal_at_optimum, traits
 from dayahead.report.stored import Columns
 from dayahead.report.text import CENT, amount, number
 
@@ -99,12 +99,12 @@ def _obstacle(case: Case, run: Run, tables: Mapping[str, Columns], row: int) -> 
     if not run.proved:
         return "The best outcome found leaves it out, but is not proved to be the best."
     loss = case.loss(run.rule)
-    if maximises_welfare(run.rule) or (loss and loss.exact and loss.low < CENT):
+    if traits(run.rule).keeps_best_welfare or (loss and loss.exact and loss.low < CENT):
         return "Accepting it would not raise welfare."
     if loss and loss.exact and case.optimum and tables[case.optimum.rule]["commitment"][row] > 0.5:
-        # IP prices are the prices of the optimum's own selection.
-        if "ip" in tables and case.results["ip"].proved and tables["ip"]["pab"][row]:
-            lost = amount(tables["ip"]["make_whole"][row])
+        marginal = marginal_at_optimum(tables)
+        if marginal and case.results[marginal].proved and tables[marginal]["pab"][row]:
+            lost = amount(tables[marginal]["make_whole"][row])
             return f"The welfare optimum accepts it, but prices then move and it loses {lost} EUR."
         return "The welfare optimum accepts it, but leaves some bid with a loss."
     return "Accepting it would leave it or another bid with a loss, or not raise welfare."

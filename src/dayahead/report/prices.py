@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.report.cases import Case
 from dayahead.report.groups import Group
 from dayahead.report.stored import read_table

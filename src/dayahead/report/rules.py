@@ -1,75 +1,39 @@
 """How the report names, orders and draws the pricing rules."""
 
 from collections.abc import Iterable
+from itertools import cycle
 from typing import NamedTuple
 
-from dayahead.pricing import RULES
+from dayahead.pricing.catalogue import RULES
+from dayahead.pricing.rule import Rule
 
 
-class Style(NamedTuple):
-    title: str
-    phrase: str  # its name inside a sentence
+class Marker(NamedTuple):
     colour: str
     shape: str
-    meaning: str
 
 
-_STYLES = {
-    "chp": Style(
-        "Convex hull",
-        "convex hull pricing",
-        "#1f6fb2",
-        "circle",
-        "Keeps the best welfare, at the prices that leave the least lost opportunity.",
-    ),
-    "ip": Style(
-        "IP",
-        "IP pricing",
-        "#d9662b",
-        "square",
-        "Keeps the best welfare, at marginal prices given which bids are on.",
-    ),
-    "european": Style(
-        "European",
-        "the European rule",
-        "#1b9476",
-        "diamond",
-        "Accepts no bid that would lose money, even if welfare falls.",
-    ),
-    "european_mic": Style(
-        "European MIC",
-        "the European MIC rule",
-        "#86a32e",
-        "triangle-down",
-        "The European rule with OMIE's own minimum income condition.",
-    ),
-    "min_make_whole": Style(
-        "Least make-whole",
-        "least make-whole pricing",
-        "#c2639f",
-        "triangle-up",
-        "Keeps the best welfare, at the prices that leave the least losses.",
-    ),
-    "join": Style(
-        "Join",
-        "join pricing",
-        "#d3a017",
-        "cross",
-        "Keeps the best welfare, at prices that weigh losses against local lost opportunity.",
-    ),
-    "aic": Style(
-        "Average cost",
-        "average cost pricing",
-        "#6a55a3",
-        "triangle-right",
-        "Keeps the best welfare, at prices that reach losing bids' average incremental cost.",
-    ),
-}
+_PALETTE = (
+    Marker("#1f6fb2", "circle"),
+    Marker("#d9662b", "square"),
+    Marker("#1b9476", "diamond"),
+    Marker("#86a32e", "triangle-down"),
+    Marker("#c2639f", "triangle-up"),
+    Marker("#d3a017", "cross"),
+    Marker("#6a55a3", "triangle-right"),
+    Marker("#8c5a3c", "triangle-left"),
+    Marker("#3aa6c4", "arrow"),
+)
+_MARKERS = dict(zip(RULES, cycle(_PALETTE)))
 
 
-def style(rule: str) -> Style:
-    """A rule that has no style yet is still reported, in grey under its own name."""
-    return _STYLES.get(rule) or Style(rule, rule, "#6b7480", "triangle-left", "")
+def traits(rule: str) -> Rule:
+    """A stored run of a rule that this release lacks is still reported, under the rule's name."""
+    return RULES.get(rule) or Rule(title=rule, phrase=rule, meaning="")
+
+
+def marker(rule: str) -> Marker:
+    return _MARKERS.get(rule, Marker("#6b7480", "triangle-left"))
 
 
 def in_order(rules: Iterable[str]) -> list[str]:
@@ -77,11 +41,13 @@ def in_order(rules: Iterable[str]) -> list[str]:
     return [rule for rule in RULES if rule in present] + sorted(present.difference(RULES))
 
 
-def maximises_welfare(rule: str) -> bool:
-    return not rule.startswith("european")
+def marginal_at_optimum(rules: Iterable[str]) -> str | None:
+    """The one of these rules, if any, that gives the welfare optimum its own marginal prices."""
+    marginal = (rule for rule in in_order(rules) if traits(rule).marginal_prices)
+    return next((rule for rule in marginal if traits(rule).keeps_best_welfare), None)
 
 
 def baseline(rules: Iterable[str]) -> str:
     """The rule that the others are measured against: marginal pricing where it was run."""
     ordered = in_order(rules)
-    return "ip" if "ip" in ordered else ordered[0]
+    return marginal_at_optimum(ordered) or ordered[0]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from dayahead.clearing.summary import SUMMARY_KEYS
 from dayahead.report import TABLE_NAMES
 from dayahead.report.cases import load_cases
 from dayahead.report.paper import (
@@ -14,7 +15,6 @@ from dayahead.report.paper import (
 )
 from dayahead.report.published import published_table
 from dayahead.report.sheet import as_csv, as_latex, as_markdown, write_text
-from dayahead.summary import SUMMARY_KEYS
 
 _LEADING = ("instance", "rule", "scenario", "status", "labels", "welfare", "bound", *LOSS_KEYS)
 _SWEEP = ("sweep", "sweep_parameter", "sweep_value")

@@ -25,7 +25,7 @@ from dayahead.report.groups import PARTIES, SMALL, SYNTHETIC, Group, kind_of
 from dayahead.report.network import CONGESTED, network
 from dayahead.report.paradoxes import paradoxes
 from dayahead.report.prices import GroupPrices
-from dayahead.report.rules import style
+from dayahead.report.rules import marker, traits
 from dayahead.report.stored import read_table
 from dayahead.storage.markets import load_market
 
@@ -41,7 +41,8 @@ TEMPLATES.filters.update(
     amount=text.amount, number=text.number, rate=text.rate, counted=count, listing=text.listing
 )
 TEMPLATES.globals.update(
-    style=style,
+    traits=traits,
+    marker=marker,
     loss_text=lambda loss: paper.loss_text(loss, text.amount),
     count_text=paper.count_text,
     PARTIES=PARTIES,

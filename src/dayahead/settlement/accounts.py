@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Floats, total_by
+from dayahead.arrays import Floats, total_by
 from dayahead.market import Bids, Market
-from dayahead.outcome import Allocation
-from dayahead.participants import generations
+from dayahead.market.outcome import Allocation
+from dayahead.market.participants import generations
 
 # Smaller amounts (EUR) and volumes (MWh) make no paradox.
 CENT = 0.01

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Floats, total_by
+from dayahead.arrays import Floats, total_by
+from dayahead.lp.simplex import Simplex
 from dayahead.market import Market
-from dayahead.outcome import Allocation, ConstraintResults, LineResults
-from dayahead.solver.linear import Simplex
+from dayahead.market.outcome import Allocation, ConstraintResults, LineResults
 from dayahead.solver.network import Network
 
 
@@ -28,7 +28,7 @@ def congestion(market: Market, allocation: Allocation, prices: Floats) -> Conges
         gain = network.withdrawals.transposed().times(-prices, len(network.polytope.lower))
         simplex = Simplex(network.polytope, gain)
         best = float(gain @ simplex.solve_precisely())
-        line_price[network.dc_lines] = np.abs(simplex.reduced_gains()[network.dc_columns])
+        line_price[network.dc_lines] = np.abs(simplex.reduced_costs()[network.dc_columns])
         limit_price = np.maximum(simplex.duals()[: len(limits)], 0)
     else:
         best = float(line_price @ lines.capacity)

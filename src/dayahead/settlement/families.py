@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats
+from dayahead.arrays import Bools, Floats
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.simplex import Simplex, Status
+from dayahead.lp.sparse import Entries
 from dayahead.market import Market
-from dayahead.participants import participant_of
-from dayahead.solver.formulation import block_terms, coupling_rows
-from dayahead.solver.linear import Polytope, Simplex, Status
-from dayahead.solver.sparse import Entries
+from dayahead.market.participants import block_terms, participant_of
+from dayahead.solver.couplings import coupling_rows
 
 
 class Families:

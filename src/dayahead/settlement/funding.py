@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Floats, total_by
+from dayahead.arrays import Floats, total_by
 from dayahead.market import Bids
-from dayahead.participants import generations
+from dayahead.market.participants import generations
 from dayahead.settlement.accounts import carried
 
 

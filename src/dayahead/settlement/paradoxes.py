@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats
+from dayahead.arrays import Bools, Floats
 from dayahead.market import Market
 from dayahead.settlement.accounts import CENT, Accounts, carried
+from dayahead.settlement.decision import Ties
 from dayahead.settlement.schedules import SelfSchedules
-from dayahead.solver.dispatch_choice import TiedDispatches
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ def paradoxes(
     actual: Accounts,
     volume: Floats,
     best: SelfSchedules,
-    ties: TiedDispatches | None,
+    ties: Ties | None,
 ) -> Paradoxes:
     def loses(profit: Floats) -> Bools:
         return carried(market.bids, profit) < -CENT
@@ -42,7 +42,7 @@ def paradoxes(
     if ties:
         per_ratio = actual.step_margin, np.abs(market.steps.quantity) * market.hours
         reach = np.array([ties.reach(values) for values in per_ratio])
-        # Exact spreads cost linear programmes, so get them only where a flag might turn.
+        # Exact spreads cost linear programs, so get them only where a flag might turn.
         rough = doubts(*(reach[:, None] * np.array([-1, 1])[:, None]))
         in_doubt = best.per_participant((rough[0] | rough[1]).astype(float)) > 0
         for bid in np.flatnonzero(in_doubt & reach.any(axis=0)):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, total_by
+from dayahead.arrays import Bools, Floats, positions, total_by
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.simplex import Simplex
+from dayahead.lp.sparse import Entries
 from dayahead.market import Market
-from dayahead.solver.linear import Polytope, Simplex
-from dayahead.solver.sparse import Entries, positions
 
 _SLACK = 1e-8
 
@@ -50,7 +51,7 @@ class Ramps:
         limits = -terms.ramp_down[bids].repeat(changes), terms.ramp_up[bids].repeat(changes)
         simplex = Simplex(Polytope(size * own.min_ratio, size, rise, *limits))
         for margin, ratio in zip(margins, ratios, strict=True):
-            simplex.set_gain(column, margin[steps] / size)
+            simplex.set_objective(column, margin[steps] / size)
             ratio[steps] = simplex.solve_to_optimum() / size
 
     def _outputs(self, ratio: Floats) -> Floats:

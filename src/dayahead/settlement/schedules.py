@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints, total_by
+from dayahead.arrays import Bools, Floats, Ints, total_by
 from dayahead.market import Kind, Market
 from dayahead.settlement.accounts import per_bid, step_margins
 from dayahead.settlement.families import Families

@@ -4,23 +4,29 @@ from typing import Any
 
 import numpy as np
 
-from dayahead.columns import Floats, total_by
+from dayahead.arrays import Floats, total_by
 from dayahead.market import NONE
-from dayahead.outcome import Allocation, BidResults, Outcome, PriceResults, StepResults, Trace
-from dayahead.participants import groups_and_links_meet
-from dayahead.pricing.result import Pricing
+from dayahead.market.outcome import (
+    Allocation,
+    BidResults,
+    Outcome,
+    PriceResults,
+    StepResults,
+    Trace,
+)
+from dayahead.market.participants import block_terms, groups_and_links_meet
 from dayahead.settlement.accounts import CENT, accounts, per_bid, step_margins, welfare
 from dayahead.settlement.congestion import congestion
+from dayahead.settlement.decision import Decision
 from dayahead.settlement.families import Families
 from dayahead.settlement.funding import fund, retained_surplus
 from dayahead.settlement.paradoxes import paradoxes
 from dayahead.settlement.schedules import SelfSchedules, self_schedules
-from dayahead.solver.formulation import block_terms
 
 
-def settle(pricing: Pricing, trace: Trace) -> Outcome:
+def settle(decision: Decision, trace: Trace) -> Outcome:
     """The outcome, with the totals that follow from its tables as its summary."""
-    market, allocation, prices = pricing.market, pricing.allocation, pricing.prices
+    market, allocation, prices = decision.market, decision.allocation, decision.prices
     steps, is_convex = market.steps, market.steps.bid == NONE
     actual = accounts(market, allocation, prices.value)
     best = self_schedules(market, prices.value, allocation.commitment)
@@ -47,9 +53,9 @@ def settle(pricing: Pricing, trace: Trace) -> Outcome:
         levy=funding.paid[: len(steps)],
     )
 
-    flags = paradoxes(market, actual, volume, best, pricing.ties)
+    flags = paradoxes(market, actual, volume, best, decision.ties)
     nobody = np.zeros(len(volume), bool)
-    willing = ~(nobody if pricing.unwilling is None else pricing.unwilling)
+    willing = ~(nobody if decision.unwilling is None else decision.unwilling)
     commitment_price = np.where(allocation.commitment == 1, actual.bid_profit, best.profit_if_on)
     bids = BidResults(
         commitment=allocation.commitment,
@@ -67,7 +73,7 @@ def settle(pricing: Pricing, trace: Trace) -> Outcome:
         prb=flags.prb & willing,
         pab_tied=flags.pab_tied,
         prb_tied=flags.prb_tied & willing,
-        capped=nobody if pricing.capped is None else pricing.capped,
+        capped=nobody if decision.capped is None else decision.capped,
     )
 
     rent = actual.congestion_rent
@@ -95,13 +101,13 @@ def settle(pricing: Pricing, trace: Trace) -> Outcome:
         "unfunded": funding.shortfall - network_levy,
         "network_surplus": rent,
         "network_surplus_funded": max(rent, 0) - network_levy,
-        **_surplus_by_side(pricing, dispatch, bids),
+        **_surplus_by_side(decision, dispatch, bids),
     }
     summary: dict[str, Any] = {key: float(value) + 0.0 for key, value in amounts.items()}
     summary |= _paradox_counts(bids)
-    if pricing.relaxation:
-        summary["relaxation_welfare"] = welfare(market, pricing.relaxation)
-        summary["exact_hull"] = _is_hull(pricing, pricing.relaxation)
+    if decision.relaxation:
+        summary["relaxation_welfare"] = welfare(market, decision.relaxation)
+        summary["exact_hull"] = _is_hull(decision, decision.relaxation)
     nodes = PriceResults(prices.value, prices.low, prices.high, allocation.position)
     return Outcome(
         summary,
@@ -111,7 +117,7 @@ def settle(pricing: Pricing, trace: Trace) -> Outcome:
         network.lines,
         network.constraints,
         trace,
-        pricing.relaxation,
+        decision.relaxation,
     )
 
 
@@ -124,9 +130,9 @@ def _on_one_member(best: SelfSchedules, gain: Floats) -> Floats:
     return total
 
 
-def _surplus_by_side(pricing: Pricing, steps: StepResults, bids: BidResults) -> dict[str, float]:
-    quantity = pricing.market.steps.quantity
-    buys = np.concatenate([quantity > 0, per_bid(pricing.market, quantity) > 0])
+def _surplus_by_side(decision: Decision, steps: StepResults, bids: BidResults) -> dict[str, float]:
+    quantity = decision.market.steps.quantity
+    buys = np.concatenate([quantity > 0, per_bid(decision.market, quantity) > 0])
     before = np.concatenate([steps.profit, bids.profit])
     after = before + np.concatenate([steps.make_whole - steps.levy, bids.make_whole - bids.levy])
     return {
@@ -145,13 +151,13 @@ def _paradox_counts(bids: BidResults) -> dict[str, int]:
     return counts
 
 
-def _is_hull(pricing: Pricing, relaxation: Allocation) -> bool:
+def _is_hull(decision: Decision, relaxation: Allocation) -> bool:
     """True if the relaxed optimum lies in the hull and no fraction beats a whole schedule.
 
     Then the prices close the hull's own duality gap, so no others leave less lost opportunity.
     """
-    market, restriction = pricing.market, pricing.restriction
-    families, full = Families(market), per_bid(market, step_margins(market, pricing.prices.value))
+    market, restriction = decision.market, decision.restriction
+    families, full = Families(market), per_bid(market, step_margins(market, decision.prices.value))
     share = relaxation.commitment[groups_and_links_meet(market.bids)]
     if (np.abs(share - share.round()) > 1e-6).any():
         return False

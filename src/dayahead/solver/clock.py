@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from time import perf_counter
 
-from dayahead.outcome import Trace
+from dayahead.market.outcome import Trace
 
 # Called with seconds, welfare (NaN before the first valid outcome) and bound.
 Progress = Callable[[float, float, float], None]

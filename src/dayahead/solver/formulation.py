@@ -1,56 +1,36 @@
-"""From a market to its compact programme, and from points of the programme back to quantities."""
+"""From a market to its compact program, and from points of the program back to quantities."""
 
-from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Floats, Ints, total_by
+from dayahead.arrays import Bools, Floats, Ints, total_by
+from dayahead.lp.polytope import Polytope, rows_only
+from dayahead.lp.sparse import Entries
 from dayahead.market import NONE, Kind, Market
-from dayahead.outcome import Allocation
-from dayahead.participants import group_of
-from dayahead.solver.engine import Restriction
-from dayahead.solver.linear import Polytope, rows_only
+from dayahead.market.outcome import Allocation
+from dayahead.market.participants import block_terms
+from dayahead.solver.couplings import coupling_rows
 from dayahead.solver.network import Network
 from dayahead.solver.program import Program
-from dayahead.solver.sparse import Entries
-
-_recent: deque[tuple[Market, Restriction | None, "Formulation"]] = deque(maxlen=2)
 
 
-def block_terms(market: Market, per_step: Floats, otherwise: float) -> Floats:
-    """Per bid, a value that all its steps share."""
-    values = np.full(len(market.bids) + 1, otherwise, float)
-    values[market.steps.bid] = per_step
-    return values[:-1]
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    """A smaller market for a relaxation."""
 
-
-def coupling_rows(market: Market) -> tuple[Entries, Floats]:
-    """Groups and links as rows over the blocks' ratios: entries and upper bounds."""
-    group, parent = group_of(market.bids), market.bids.parent
-    members, children = np.flatnonzero(group != NONE), np.flatnonzero(parent != NONE)
-    leaders, row = np.unique(group[members], return_inverse=True)
-    links = len(leaders) + np.arange(len(children))
-    entries = Entries.concat(
-        Entries.of(row, members, 1),
-        Entries.of(links, children, 1),
-        Entries.of(links, parent[children], -1),
-    )
-    return entries, np.concatenate([np.ones(len(leaders)), np.zeros(len(children))])
-
-
-def formulate(market: Market, restriction: Restriction | None = None) -> "Formulation":
-    """The engine and the choice of prices ask for the same one, so recent ones are kept."""
-    for known_market, known_restriction, known in _recent:
-        if known_market is market and known_restriction is restriction:
-            return known
-    formulation = Formulation(market, restriction)
-    _recent.append((market, restriction, formulation))
-    return formulation
+    # Per bid: held at commitment 0.
+    rejected: Bools
+    # Per step: ratio <= ceiling x commitment. Never below min_ratio, 1 for convex steps, and the
+    # same for all steps of a block.
+    ceiling: Floats
 
 
 class Formulation:
+    """Building one sorts every step, so the engine and the choice of prices share it."""
+
     def __init__(self, market: Market, restriction: Restriction | None = None) -> None:
-        self.market = market
+        self.market, self.restriction = market, restriction
         self.network = Network(market)
         steps, bids = market.steps, market.bids
         ceiling = restriction.ceiling if restriction else np.ones(len(steps))
@@ -88,7 +68,7 @@ class Formulation:
         steps, program, entries = self.market.steps, self.program, self.ratio_map
         moved = allocation.ratio - self._base * np.append(allocation.commitment, 1)[steps.bid]
         # A segment is the sum of its steps' remainders; a block's steps all have the same.
-        x = np.zeros(len(program.gain))
+        x = np.zeros(len(program.objective))
         x[entries.col] = moved[entries.row]
         first, chosen = program.first_segment, self._segment_steps
         sold = -(moved * steps.quantity)[chosen]
@@ -137,9 +117,9 @@ class Formulation:
             Entries(owned, steps.bid[owned], base[owned]),
             Entries(divisible, self._remainder_of[steps.bid[divisible]], steps.quantity[divisible]),
         )
-        gain = by_step.transposed().times(steps.price, columns)
-        gain[: len(bids)] -= bids.fixed_cost / market.hours
-        gain[first_segment:] = -steps.price[self._leading_step]
+        objective = by_step.transposed().times(steps.price, columns)
+        objective[: len(bids)] -= bids.fixed_cost / market.hours
+        objective[first_segment:] = -steps.price[self._leading_step]
         base[owned] = 0
         supply = -total_by(node, base, market.nodes) - market.node_exchange
 
@@ -167,7 +147,7 @@ class Formulation:
         polytope = Polytope(lower, upper, withdrawals, supply, supply).extended(more)
         constant = float((base * steps.price).sum())
         return Program(
-            polytope, gain, constant, owner, len(bids), market.nodes, segment_node, ramp_set
+            polytope, objective, constant, owner, len(bids), market.nodes, segment_node, ramp_set
         )
 
     def _couplings(self) -> Polytope:

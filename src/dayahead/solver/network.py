@@ -1,11 +1,11 @@
-"""The network as columns and rows of a linear programme."""
+"""The network as columns and rows of a linear program."""
 
 import numpy as np
 
-from dayahead.columns import Floats, total_by
+from dayahead.arrays import Floats, total_by
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.sparse import Entries
 from dayahead.market import Market
-from dayahead.solver.linear import Polytope
-from dayahead.solver.sparse import Entries
 
 
 class Network:

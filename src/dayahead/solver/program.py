@@ -1,9 +1,9 @@
-"""The welfare problem as one compact linear programme.
+"""The welfare problem as one compact linear program.
 
 A step is its minimum, carried by the commitment, plus a remainder. A remainder is written as
 supply on both sides: buyers start fully served and sell back what they do not take. Remainders
-that differ only in size are merged into one segment. Gains are EUR per hour, so that the duals of
-the balance rows are prices.
+that differ only in size are merged into one segment. The objective is in EUR per hour, so that the
+duals of the balance rows are prices in EUR/MWh.
 """
 
 from dataclasses import dataclass
@@ -11,23 +11,23 @@ from functools import cached_property
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints
-from dayahead.solver.linear import Polytope
-from dayahead.solver.sparse import Entries, positions
+from dayahead.arrays import Bools, Floats, Ints, positions
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.sparse import Entries
 
 FREE = -1
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise constant + gain x over the polytope.
+    """Maximise constant + objective . x over the polytope.
 
     Columns: commitments, block remainders, the network, then segments by node and price.
     Rows: the balance of each node, groups, links and the network's own, then ramps.
     """
 
     polytope: Polytope
-    gain: Floats
+    objective: Floats
     constant: float
     # Per column the commitment that scales its upper bound, or -1.
     owner: Ints
@@ -39,7 +39,7 @@ class Program:
 
     @property
     def first_segment(self) -> int:
-        return len(self.gain) - len(self.segment_node)
+        return len(self.objective) - len(self.segment_node)
 
     @property
     def first_ramp(self) -> int:
@@ -50,7 +50,7 @@ class Program:
         """Per column the most MW that a unit of it moves at one node, and at least 1."""
         matrix = self.polytope.matrix
         in_balance = matrix.take((matrix.col < self.first_segment) & (matrix.row < self.nodes))
-        size = np.ones(len(self.gain))
+        size = np.ones(len(self.objective))
         np.maximum.at(size, in_balance.col, np.abs(in_balance.value))
         owned = np.flatnonzero(self.owner >= 0)
         np.maximum.at(size, self.owner[owned], self.polytope.upper[owned] * size[owned])
@@ -66,7 +66,7 @@ class Program:
         return kept
 
     def with_fixed(self, state: Ints) -> "Program":
-        """The smaller programme in which the bids whose state is 0 or 1 are constants."""
+        """The smaller program in which the bids whose state is 0 or 1 are constants."""
         whole, kept = self.polytope, self.kept_columns(state)
         on = np.zeros(len(kept))
         on[: self.bids] = state == 1
@@ -81,8 +81,8 @@ class Program:
                 whole.row_lower - served,
                 whole.row_upper - served,
             ),
-            self.gain[kept],
-            self.constant + float(self.gain[: self.bids] @ on[: self.bids]),
+            self.objective[kept],
+            self.constant + float(self.objective[: self.bids] @ on[: self.bids]),
             np.append(column[: self.bids], -1)[self.owner[kept]],
             int((state == FREE).sum()),
             self.nodes,

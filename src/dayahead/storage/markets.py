@@ -6,8 +6,8 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, get_type_hints
 
-from dayahead.columns import Table
 from dayahead.market import Market, Origin
+from dayahead.market.columns import Table
 from dayahead.storage.files import read_json, reading, replacing, write_json
 from dayahead.storage.parquet import read_columns, write_columns
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from dayahead.errors import refusal
 from dayahead.market import NONE, Kind, Market
-from dayahead.outcome import Allocation, Outcome
-from dayahead.participants import participant_of
+from dayahead.market.outcome import Allocation, Outcome
+from dayahead.market.participants import participant_of
 from dayahead.storage.files import read_json, reading, replacing, write_json
 from dayahead.storage.markets import HEADER, load_market, save_market
 from dayahead.storage.parquet import Column, Labels, read_columns, write_columns

@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from dayahead.arrow_text import to_arrow
-from dayahead.columns import Ints, Texts
+from dayahead.arrays import Ints, Texts
+from dayahead.storage.arrow_text import to_arrow
 
 _NUMBERS = {pa.float64(): np.float64, pa.int64(): np.int64, pa.int32(): np.int32}
 

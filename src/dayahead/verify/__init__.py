@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dayahead.errors import InputError
 from dayahead.market import Market
-from dayahead.outcome import Outcome
+from dayahead.market.outcome import Outcome
 from dayahead.storage.outcomes import load_run
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.book import Book
@@ -29,16 +29,17 @@ def check(market: Market, outcome: Outcome) -> list[str]:
     """What is wrong with `outcome` as a result for `market`. An empty list is a pass."""
     found = Findings(market)
     # Each stage relies on the one before, and after a failure would only repeat it.
-    check_form(found, market, outcome, tuple(CONDITIONS))
+    check_form(found, market, outcome)
     if found.failures:
         return found.failures
     check_claims(found, market, outcome)
-    book = Book(market, outcome)
+    conditions = CONDITIONS[outcome.summary["rule"]]
+    book = Book(market, outcome, conditions.income_condition)
     if not check_feasible(found, book, outcome.allocation):
         return found.failures
     try:
         accounts = Accounts(book, outcome.allocation, outcome.prices.price)
-        CONDITIONS[outcome.summary["rule"]](found, accounts, outcome)
+        conditions.check(found, accounts, outcome)
         for stage in (check_figures, check_network_figures, check_flags, check_funding):
             stage(found, accounts, outcome)
     except SolverFailure as failure:

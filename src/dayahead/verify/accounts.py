@@ -6,8 +6,8 @@ Gains are taken step by step as (limit price - price) x MWh. They stay small whe
 
 import numpy as np
 
-from dayahead.columns import Floats
-from dayahead.outcome import Allocation
+from dayahead.arrays import Floats
+from dayahead.market.outcome import Allocation
 from dayahead.verify.book import Book
 from dayahead.verify.grid import add_flow_changes, add_position_changes, spread
 from dayahead.verify.program import Program

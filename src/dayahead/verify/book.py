@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from dayahead.columns import Floats, Ints, total_by
+from dayahead.arrays import Floats, Ints, total_by
 from dayahead.market import NONE, Kind, Market
-from dayahead.outcome import Outcome
-from dayahead.participants import generations, group_of, participant_of
+from dayahead.market.outcome import Outcome
+from dayahead.market.participants import generations, group_of, participant_of
 
 
 class Book:
     """`steps` holds only the steps that belong to bids: the rows `owned` of the market's."""
 
-    def __init__(self, stored: Market, outcome: Outcome) -> None:
-        self.stored = stored
-        self.market = market = _read_income_bids(stored, outcome)
+    def __init__(self, stored: Market, outcome: Outcome, income_condition: bool) -> None:
+        self.stored, self.income_condition = stored, income_condition
+        self.market = market = _read_income_bids(stored, outcome, income_condition)
         self.bids = bids = market.bids
         self.convex = market.steps.bid == NONE
         self.owned = np.flatnonzero(~self.convex)
@@ -80,7 +80,7 @@ class Book:
         return carried
 
 
-def _read_income_bids(market: Market, outcome: Outcome) -> Market:
+def _read_income_bids(market: Market, outcome: Outcome, income_condition: bool) -> Market:
     """Restate minimum income bids as complex bids, in the way that the outcome's rule does."""
     steps, bids = market.steps, market.bids
     income = bids.kind == Kind.MIN_INCOME
@@ -89,7 +89,7 @@ def _read_income_bids(market: Market, outcome: Outcome) -> Market:
     # The appended value is what NONE, being -1, selects for convex steps.
     of_income_bid = np.append(income, False)[steps.bid]
     released = of_income_bid & steps.stays
-    if outcome.summary["rule"] == "european_mic":
+    if income_condition:
         released &= np.append(outcome.bids.commitment < 0.5, False)[steps.bid]
         bids = bids.having(fixed_cost=np.where(income, 0.0, bids.fixed_cost))
     else:

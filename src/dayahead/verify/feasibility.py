@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from dayahead.columns import Floats, total_by
-from dayahead.graph import components
+from dayahead.arrays import Floats, components, total_by
 from dayahead.market import NONE, Kind, Market
-from dayahead.outcome import Allocation
+from dayahead.market.outcome import Allocation
 from dayahead.verify.book import Book
 from dayahead.verify.findings import MW, SHARE, Findings
 from dayahead.verify.grid import constraint_flow, flow_based_nodes, line_ends, lowest_flow

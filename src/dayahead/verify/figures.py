@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.outcome import Outcome
+from dayahead.market.outcome import Outcome
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.findings import MWH, Findings
 

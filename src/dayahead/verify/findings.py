@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.market import NONE, Market
 
 # All absolute: a relative 1e-9 of a European day's welfare would hide 18 EUR.

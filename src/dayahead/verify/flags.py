@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats
+from dayahead.arrays import Bools, Floats
 from dayahead.market import Kind
-from dayahead.outcome import Outcome
+from dayahead.market.outcome import Outcome
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.book import Book
 from dayahead.verify.findings import EUR, MWH, Findings
@@ -44,7 +44,7 @@ def income_shortfall(accounts: Accounts, ratio: Floats) -> Floats:
 
 def _income_met(accounts: Accounts, outcome: Outcome) -> tuple[Bools | bool, Bools | bool]:
     """Whether a bid's best schedule surely, and possibly, earns the income that the rule asks."""
-    if outcome.summary["rule"] != "european_mic":
+    if not accounts.book.income_condition:
         return True, True
     short = income_shortfall(accounts, accounts.best.ratio)
     volume = _volume(accounts.book, accounts.best.ratio)

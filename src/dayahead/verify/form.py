@@ -6,20 +6,22 @@ from dataclasses import fields
 import numpy as np
 
 from dayahead.market import Market
-from dayahead.outcome import Outcome
+from dayahead.market.outcome import Outcome
 from dayahead.storage.markets import market_digest
 from dayahead.verify.findings import EUR, EUR_PER_MWH, Findings
+from dayahead.verify.rules import CONDITIONS
 
 
-def check_form(found: Findings, market: Market, outcome: Outcome, rules: tuple[str, ...]) -> None:
+def check_form(found: Findings, market: Market, outcome: Outcome) -> None:
     summary = outcome.summary
     rule, status = summary.get("rule"), summary.get("status")
-    found.require(rule in rules, f"the rule {rule!r} is not known to the check")
+    conditions = CONDITIONS.get(rule) if isinstance(rule, str) else None
+    found.require(conditions, f"the rule {rule!r} is not known to the check")
     found.require(status in ("optimal", "feasible"), f"the status {status!r} is not a result")
     numbers = {k: summary.get(k) for k in ("welfare", "bound", "levy", "network_levy", "unfunded")}
-    if rule == "aic":
-        settings = summary.get("settings")
-        numbers["aic_margin"] = settings.get("aic_margin") if isinstance(settings, dict) else None
+    settings = summary.get("settings")
+    for key in conditions.settings if conditions else ():
+        numbers[key] = settings.get(key) if isinstance(settings, dict) else None
     for key, value in numbers.items():
         is_number = isinstance(value, int | float) and math.isfinite(value)
         found.require(is_number, f"{key} is {value!r} in the summary, not a finite number")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.outcome import Outcome
+from dayahead.market.outcome import Outcome
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.findings import EUR, EUR_PER_MWH, Findings
 

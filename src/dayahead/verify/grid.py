@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dayahead.columns import Floats, Ints, total_by
+from dayahead.arrays import Floats, Ints, total_by
 from dayahead.market import Market
-from dayahead.outcome import Allocation
+from dayahead.market.outcome import Allocation
 from dayahead.verify.program import Program
 
 

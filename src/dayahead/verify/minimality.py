@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints, total_by
+from dayahead.arrays import Bools, Floats, Ints, total_by
 from dayahead.market import NONE
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.findings import EUR

@@ -7,9 +7,9 @@ at the network's best surplus.
 
 import numpy as np
 
-from dayahead.columns import Floats, total_by
+from dayahead.arrays import Floats, total_by
 from dayahead.market import Market
-from dayahead.outcome import Outcome
+from dayahead.market.outcome import Outcome
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.findings import EUR, EUR_PER_MWH, MW, Findings
 from dayahead.verify.grid import (

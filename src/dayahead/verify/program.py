@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dayahead.columns import Floats, Ints, total_by
+from dayahead.arrays import Floats, Ints, total_by
 
 _OPTIONS = {
     "output_flag": False,

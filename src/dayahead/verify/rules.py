@@ -1,12 +1,13 @@
 """What each pricing rule promises. A new rule needs its entry in CONDITIONS."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats
+from dayahead.arrays import Bools, Floats
 from dayahead.market import NONE
-from dayahead.outcome import Allocation, Outcome
+from dayahead.market.outcome import Allocation, Outcome
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.book import Book
 from dayahead.verify.feasibility import check_feasible
@@ -81,14 +82,25 @@ def _join(found: Findings, accounts: Accounts, outcome: Outcome) -> None:
     _check_minimal(found, outcome, "join_objective", accounts.join_objective, least)
 
 
-CONDITIONS: dict[str, Callable[[Findings, Accounts, Outcome], None]] = {
-    "chp": _chp,
-    "ip": _ip,
-    "european": _european,
-    "european_mic": _european_mic,
-    "min_make_whole": _min_make_whole,
-    "join": _join,
-    "aic": _aic,
+@dataclass(frozen=True)
+class Conditions:
+    """Stated here again, and not taken from the rule, so that a wrong trait cannot pass itself."""
+
+    check: Callable[[Findings, Accounts, Outcome], None]
+    # Minimum income bids keep their condition, and their terms are no costs.
+    income_condition: bool = False
+    # The numbers that `check` reads from the run's settings.
+    settings: tuple[str, ...] = ()
+
+
+CONDITIONS = {
+    "chp": Conditions(_chp),
+    "ip": Conditions(_ip),
+    "european": Conditions(_european),
+    "european_mic": Conditions(_european_mic, income_condition=True),
+    "min_make_whole": Conditions(_min_make_whole),
+    "join": Conditions(_join),
+    "aic": Conditions(_aic, settings=("aic_margin",)),
 }
 
 

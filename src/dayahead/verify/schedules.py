@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.market import NONE, Kind
 from dayahead.verify.book import Book
 from dayahead.verify.program import Program

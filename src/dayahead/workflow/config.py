@@ -9,11 +9,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from dayahead.options import ENGINES, Options
-from dayahead.pricing import PAPER_RULES, RULES
+from dayahead.pricing.catalogue import PAPER_RULES, RULES
+from dayahead.pricing.options import ENGINES, Options
 
 SWEEPABLE = ("demand_scale", "capacity_scale", "fixed_cost_scale", "min_ratio")
 _DEFAULT = Options()
+_OWN_OPTIONS = {name for rule in RULES.values() for name in rule.own_options}
 
 
 def nearest(word: str, choices: Collection[str]) -> str:
@@ -137,8 +138,8 @@ class Config(Solving):
             for spec in fields(Options)
             if spec.name in Solving.model_fields
         }
-        if rule != "aic":
-            del options["aic_margin"]
+        for name in _OWN_OPTIONS.difference(RULES[rule].own_options):
+            del options[name]
         if options["engine"] != "pyomo":
             del options["solver"]
         return options

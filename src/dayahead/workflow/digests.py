@@ -8,6 +8,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from dayahead.pricing.catalogue import RULES
 from dayahead.workflow import ROOT
 
 PACKAGE = Path(__file__).parents[1]
@@ -31,7 +32,7 @@ def report_digest() -> str:
     folders = (PACKAGE / "report", ROOT / "resources" / "published")
     files = {file for folder in folders for file in folder.rglob("*") if _is_asset(file)}
     modules = (f"dayahead.report.{name}" for name in ("tables", "page", "figures"))
-    return _digest(files | _sources(modules), [version("vl-convert-python")])
+    return _digest(files | _sources(modules), [version("vl-convert-python"), repr(RULES)])
 
 
 def conversion_sources(format: str) -> set[Path]:
@@ -42,9 +43,7 @@ def conversion_sources(format: str) -> set[Path]:
 def pricing_sources(rule: str, engine: str, in_scenario: bool) -> set[Path]:
     unused = [] if engine == "pyomo" else ["dayahead.solver.pyomo"]
     unused += [] if in_scenario else ["dayahead.workflow.scenarios"]
-    sources = _sources(["dayahead.workflow.pricing", f"dayahead.pricing.{rule}"], unused)
-    # The list of rules: adding one changes no other.
-    return sources - {PACKAGE / "pricing" / "__init__.py"}
+    return _sources(["dayahead.workflow.pricing", f"dayahead.pricing.rules.{rule}"], unused)
 
 
 def _sources(modules: Iterable[str], unused: Iterable[str] = ()) -> set[Path]:

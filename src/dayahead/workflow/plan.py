@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dayahead.errors import DayaheadError, refusal
-from dayahead.pricing import PAPER_RULES
+from dayahead.pricing.catalogue import PAPER_RULES
 from dayahead.readers.discovery import RECEIPT_FILE, discover
 from dayahead.readers.instance import Instance
 from dayahead.workflow import digests, grid, paper, state

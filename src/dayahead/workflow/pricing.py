@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from dayahead.errors import DayaheadError
-from dayahead.options import Options
+from dayahead.pricing.options import Options
 from dayahead.storage.files import read_json
 from dayahead.workflow.state import mark_unfinished
 from dayahead.workflow.supervision import Job, supervise
@@ -18,14 +18,14 @@ def price_market(order: dict[str, Any], receipt: Path, summary: Path, job: Job) 
     conversion = read_json(receipt)
 
     def record(message: str, status: str = DayaheadError.status) -> None:
-        from dayahead.run import record_failure
+        from dayahead.clearing.run import record_failure
 
         error = DayaheadError(message)
         error.status = status
         record_failure(conversion["name"], order["rule"], error, summary.parent, order["extra"])
 
     def work(terminal: TextIO) -> None:
-        from dayahead.run import run_rule
+        from dayahead.clearing.run import run_rule
         from dayahead.storage.markets import load_market
 
         if conversion["status"] != "converted":

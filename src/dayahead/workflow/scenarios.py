@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dayahead.market import Kind, Market, NodePrices
-from dayahead.participants import groups_and_links_meet, participant_has
+from dayahead.market.participants import groups_and_links_meet, participant_has
 
 _UNKNOWN_CAPACITY = (
     "capacity_scale does not scale the real Spain-Portugal capacity, which is unknown without the "

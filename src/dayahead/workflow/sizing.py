@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from dayahead.pricing.catalogue import RULES
+
 # Snakemake itself runs up to three times inside a cluster job.
 _BASE_MB = 800
 _START_SECONDS = 60
@@ -43,8 +45,8 @@ class Size:
         return max(seconds - self._seconds_around_search(engine), seconds / 4) / _OVERRUN
 
     def threads(self, rule: str, engine: str, most: int) -> int:
-        pays = rule == "european" and engine == "highs" and self.blocks >= _BLOCKS_WORTH_THREADS
-        return most if pays else 1
+        is_large = self.blocks >= _BLOCKS_WORTH_THREADS
+        return most if RULES[rule].uses_threads and engine == "highs" and is_large else 1
 
     def _seconds_around_search(self, engine: str) -> float:
         return _START_SECONDS + self.steps * _SECONDS_PER_STEP[engine]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dayahead.run import clear_verified
+from dayahead.clearing.run import clear_verified
 from tests.readers.omie.made_up import (
     bid_files,
     capacity_file,

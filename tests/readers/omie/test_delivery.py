@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from dayahead.run import clear_verified
+from dayahead.clearing.run import clear_verified
 from tests.readers.omie.made_up import (
     QUARTER_DAY,
     Offer,

@@ -1,8 +1,8 @@
 from pathlib import Path
 
+from dayahead.clearing.run import clear_verified
 from dayahead.market import Kind
 from dayahead.readers import read_market
-from dayahead.run import clear_verified
 
 INSTANCES = Path(__file__).parents[3] / "resources" / "instances"
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dayahead.clearing.run import clear_verified
 from dayahead.market import NONE, Kind
-from dayahead.run import clear_verified
 from tests.readers.omie.made_up import Offer, Step, bid_files, curves, edited, flat, read
 
 _CURVE_STEPS = 5 * 24

@@ -5,9 +5,9 @@ from functools import cache
 
 import pytest
 
-from dayahead.pricing import RULES
+from dayahead.clearing.run import clear_verified
+from dayahead.pricing.catalogue import RULES
 from dayahead.readers import read_market
-from dayahead.run import clear_verified
 from tests.readers.omie.made_up import faults, read
 
 CURRENT, OLD = ("0319", "0327", "0330", "0621"), ("0310", "0318")

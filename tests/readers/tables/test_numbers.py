@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dayahead.arrow_text import to_arrow
 from dayahead.readers.tables.numbers import parse
+from dayahead.storage.arrow_text import to_arrow
 from tests.readers.saved import PAPER, faults, read
 
 

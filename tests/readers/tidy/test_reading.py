@@ -5,11 +5,11 @@ from random import Random
 import numpy as np
 import pytest
 
+from dayahead.clearing.run import clear_verified
 from dayahead.errors import InputError
 from dayahead.market import NONE, Constraints, Exchanges, Factors, Kind
-from dayahead.options import Options
+from dayahead.pricing.options import Options
 from dayahead.readers import read_market
-from dayahead.run import clear_verified
 from tests.readers.saved import ORDERS, faults, read
 
 ROOT = Path(__file__).parents[3]

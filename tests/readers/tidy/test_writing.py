@@ -15,8 +15,8 @@ from dayahead.market import NodePrices, Origin, Units
 from dayahead.readers import read_market
 from dayahead.readers.tables.names import normalised
 from dayahead.readers.tidy import FORMATS, write_tidy, writing
-from tests.books import block, book, buy, line, sell
-from tests.random_markets import income_market, random_market
+from tests.support.books import block, book, buy, line, sell
+from tests.support.random_markets import income_market, random_market
 
 AWKWARD = ["=1+1", "+A", "-B", "@C", "'=D", "'E", "NA", "#N/A", "007", "a,b", 'say "x"', "_x0041_"]
 NAMES = st.text(st.characters(codec="utf-8", exclude_characters="\0"), min_size=1, max_size=6)

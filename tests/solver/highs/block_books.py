@@ -3,7 +3,7 @@
 from random import Random
 
 from dayahead.market import NONE
-from tests.books import block, book, buy, line, sell
+from tests.support.books import block, book, buy, line, sell
 
 
 def tangled_book(seed, blocks=7):

@@ -3,17 +3,16 @@
 import numpy as np
 import pytest
 
-from dayahead.options import Options
 from dayahead.solver.clock import Clock
-from dayahead.solver.formulation import formulate
+from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.core import Core
 from dayahead.solver.highs.engine import HighsEngine
 from dayahead.solver.highs.price_cuts import areas
 from dayahead.solver.highs.price_cuts.penalty import has_price_cuts
 from dayahead.solver.program import FREE
-from tests.books import block, book, buy, line, sell
-from tests.brute_force import BruteForce
 from tests.solver.highs.block_books import tangled_book
+from tests.support.books import block, book, buy, line, sell
+from tests.support.brute_force import BruteForce
 
 
 def european_selections(market):
@@ -25,7 +24,7 @@ def european_selections(market):
 
 def check_random_nodes(market, commitments, welfare, seed, nodes=40):
     """Returns how many valid selections met a positive penalty."""
-    core = Core(HighsEngine(market, Options(), Clock()).root)
+    core = Core(HighsEngine(Formulation(market), Clock()).root)
     random, bids, exercised = np.random.default_rng(seed), np.arange(len(market.bids)), 0
     for _ in range(nodes):
         state = random.choice([0, 1, FREE], len(bids), p=[0.1, 0.25, 0.65])
@@ -34,13 +33,13 @@ def check_random_nodes(market, commitments, welfare, seed, nodes=40):
         if not inside.any():
             continue
         shortfall = value - welfare[inside]
-        # A budget that some selection only just meets tests the pruning of levels hardest.
-        for budget in (shortfall.min() + 1e-6, random.choice(shortfall) + 1e-6, 1e6):
-            gains = core.lp.commitment_gains()
-            if penalty := core.price_cuts.penalty(state == 1, state == FREE, gains, budget):
+        # A gap that some selection only just meets tests the pruning of levels hardest.
+        for gap in (shortfall.min() + 1e-6, random.choice(shortfall) + 1e-6, 1e6):
+            costs = core.lp.reduced_costs()
+            if penalty := core.price_cuts.penalty(state == 1, state == FREE, costs, gap):
                 claimed = penalty.least + penalty.extra[bids, commitments[inside]].sum(axis=1)
-                within = shortfall <= budget
-                assert (claimed[within] <= shortfall[within] + 1e-6).all(), (seed, state, budget)
+                within = shortfall <= gap
+                assert (claimed[within] <= shortfall[within] + 1e-6).all(), (seed, state, gap)
                 exercised += within.sum() * (penalty.least > 0)
     return exercised
 
@@ -56,10 +55,10 @@ def test_no_european_selection_costs_less_than_its_penalty(near, monkeypatch):
 
 
 def penalty_for_accepting_the_first(market):
-    core = Core(HighsEngine(market, Options(), Clock()).root)
+    core = Core(HighsEngine(Formulation(market), Clock()).root)
     on = np.arange(len(market.bids)) == 0
     core.lp.solve(on, np.ones(len(on)))
-    return core.price_cuts.penalty(on, ~on, core.lp.commitment_gains(), budget=1e4)
+    return core.price_cuts.penalty(on, ~on, core.lp.reduced_costs(), gap=1e4)
 
 
 CURVE = [buy(100, 90), *(sell(10, price) for price in range(30, 70, 4))]
@@ -76,7 +75,7 @@ def test_a_loss_costs_the_flip_that_mends_it():
         book(*CURVE, block(sell(45, 49)), block(sell(20, 40)))
     )
     assert 2 * 20 <= penalty.least <= 2 * 20 + 10 * 4 + 5 * 8
-    assert penalty.relief[1].tolist() == [1, 0]
+    assert penalty.branching_score[1].tolist() == [1, 0]
 
 
 def test_areas_are_connected_and_those_that_reach_outside_cover_everything(monkeypatch):
@@ -98,4 +97,4 @@ def test_areas_are_connected_and_those_that_reach_outside_cover_everything(monke
     ],
 )
 def test_cuts_are_used_only_where_prices_rise_with_demand(market, expected):
-    assert has_price_cuts(formulate(market)) == expected
+    assert has_price_cuts(Formulation(market)) == expected

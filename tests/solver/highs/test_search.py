@@ -5,32 +5,34 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from dayahead.clearing.run import clear_verified
 from dayahead.generate import generate_market
-from dayahead.options import Options
-from dayahead.run import clear_verified
+from dayahead.pricing.options import Options
 from dayahead.solver.clock import Clock
-from dayahead.solver.highs import core, frontier, improver, tree
-from dayahead.solver.highs.companion import Companion
-from dayahead.solver.highs.dive import dive
+from dayahead.solver.formulation import Formulation
+from dayahead.solver.highs import core, open_nodes, tree
 from dayahead.solver.highs.engine import HighsEngine
+from dayahead.solver.highs.heuristics import schedule
+from dayahead.solver.highs.heuristics.dive import dive
+from dayahead.solver.highs.heuristics.reinsertion import Reinsertion
+from dayahead.solver.highs.heuristics.worker import Worker
 from dayahead.solver.highs.incumbent import Incumbent
 from dayahead.solver.highs.no_loss import NoLossTest
-from dayahead.solver.highs.reinsertion import Reinsertion
-from tests.books import bid, block, book, buy, sell
-from tests.brute_force import BruteForce
-from tests.random_markets import paradox_market, random_market
 from tests.solver.highs.block_books import tangled_book
+from tests.support.books import bid, block, book, buy, sell
+from tests.support.brute_force import BruteForce
+from tests.support.random_markets import paradox_market, random_market
 
 
 @pytest.fixture
 def as_on_large_books(monkeypatch):
     """Rebuild the core and reinsert from the first node on."""
     monkeypatch.setattr(core, "_SMALL", 0)
-    monkeypatch.setattr(improver, "_EASY", -1)
+    monkeypatch.setattr(schedule, "_EASY", -1)
 
 
 def engine(market, **options):
-    return HighsEngine(market, Options(**options), Clock())
+    return HighsEngine(Formulation(market), Clock(), **options)
 
 
 def assert_finds_the_enumerated_optimum(market):
@@ -53,7 +55,7 @@ def test_cuts_fixings_and_reinsertion_keep_the_optimum(make):
 
 
 def test_the_search_stays_exact_when_memory_is_short(monkeypatch):
-    monkeypatch.setattr(frontier, "_MEMORY", 0)
+    monkeypatch.setattr(open_nodes, "_MEMORY", 0)
     books = (paradox_market(seed, network="dc") for seed in range(25))
     assert sum(map(assert_finds_the_enumerated_optimum, books)) >= 3
 
@@ -116,24 +118,24 @@ def test_reinsertion_improves_on_the_dive(poor_dive):
     assert first + 1000 < incumbent.value <= optimum + 1e-3
 
 
-def test_a_companion_process_sends_better_selections_and_ends(poor_dive):
+def test_a_worker_process_sends_better_selections_and_ends(poor_dive):
     market, optimum = poor_dive
     *task, incumbent = after_the_dive(market)
     first = incumbent.value
-    with closing(Companion(*task, incumbent, seed=1)) as companion:
+    with closing(Worker(*task, incumbent, seed=1)) as worker:
         for _ in range(2000):
-            if not companion.exchange() or incumbent.value > first:
+            if not worker.exchange() or incumbent.value > first:
                 break
             time.sleep(0.03)
     assert first < incumbent.value <= optimum + 1e-3
     with pytest.raises(ProcessLookupError):
-        os.kill(companion._process.pid, 0)
+        os.kill(worker._process.pid, 0)
 
 
 @pytest.mark.usefixtures("as_on_large_books")
 def test_threads_change_no_proved_result(poor_dive, monkeypatch):
     market, optimum = poor_dive
-    monkeypatch.setattr(improver, "_SECONDS_ALONE", 0)
+    monkeypatch.setattr(schedule, "_SECONDS_ALONE", 0)
     assert engine(market, threads=2).best_european_selection().bound == pytest.approx(
         optimum, abs=2e-3
     )

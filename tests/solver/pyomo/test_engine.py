@@ -3,12 +3,12 @@
 import pytest
 from pytest import approx
 
-from dayahead.clearing import clear_market
+from dayahead.clearing.clear import clear_market
+from dayahead.clearing.run import clear_verified
 from dayahead.generate import generate_market
-from dayahead.options import Options
-from dayahead.pricing import RULES
+from dayahead.pricing.catalogue import RULES
+from dayahead.pricing.options import Options
 from dayahead.readers import read_market
-from dayahead.run import clear_verified
 from dayahead.solver.clock import Clock
 from dayahead.solver.pyomo import search
 from dayahead.verify import check

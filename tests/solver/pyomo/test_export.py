@@ -5,12 +5,12 @@ import highspy
 import pytest
 from pytest import approx
 
+from dayahead.clearing.run import clear_verified
 from dayahead.errors import UnsupportedError
 from dayahead.generate import generate_market
 from dayahead.market import Exchanges, Kind
-from dayahead.run import clear_verified
 from dayahead.solver.pyomo.export import export_model
-from tests.books import bid, block, book, buy, sell
+from tests.support.books import bid, block, book, buy, sell
 
 SMALL = dict(zones=3, periods=4, bids=15, steps=120)
 EXAMPLE_1_2 = book(buy(10, 300), buy(14, 10), bid(sell(12, 40), fixed_cost=200), sell(13, 100))

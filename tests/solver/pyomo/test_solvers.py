@@ -5,11 +5,11 @@ import shutil
 import pytest
 from pytest import approx
 
+from dayahead.clearing.run import clear_verified
 from dayahead.errors import NoSolutionError, UnsupportedError
 from dayahead.generate import generate_market
-from dayahead.options import Options
-from dayahead.run import clear_verified
-from tests.books import bid, book, buy, sell
+from dayahead.pricing.options import Options
+from tests.support.books import bid, book, buy, sell
 
 EXAMPLE_1_2 = book(buy(10, 300), buy(14, 10), bid(sell(12, 40), fixed_cost=200), sell(13, 100))
 

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from dayahead.columns import Bools, Ints
+from dayahead.arrays import Bools, Ints
 from dayahead.errors import InputError, refusal
 from dayahead.phrases import count
 from dayahead.readers.omie.delivery import LONGEST_DAY, SHORTEST_DAY, Delivery

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, total_by
+from dayahead.arrays import Bools, Floats, total_by
 from dayahead.market import Exchanges, Lines, NodePrices, Steps
 from dayahead.phrases import count
 from dayahead.readers.omie.companions import Border, Capacities, Flows

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.errors import refusal
 from dayahead.readers.omie.delivery import LONGEST_DAY, Delivery
 from dayahead.readers.omie.records import Record, find_column, find_header, read_records
 from dayahead.readers.omie.remarks import Remarks
 from dayahead.readers.omie.series import Entry, read_series
-from dayahead.readers.tables.layout import name_key
+from dayahead.readers.spelling import name_key
 
 # Totals have one decimal, so this only removes the noise of a subtraction.
 _DECIMALS = 6

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from dayahead.columns import Bools, Floats, Ints
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.errors import Fault, refusal
 from dayahead.readers.omie.records import split_lines
 

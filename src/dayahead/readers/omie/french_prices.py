@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.errors import refusal
 from dayahead.readers.omie.delivery import Delivery
 from dayahead.readers.omie.entsoe import read_quotes

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints, Table, Texts, column
+from dayahead.arrays import Bools, Floats, Ints, Texts
 from dayahead.errors import refusal
+from dayahead.market.columns import Table, column
 from dayahead.readers.omie.fixed_width import FixedWidth, Span
 
 ZONES = ("ES", "PT")

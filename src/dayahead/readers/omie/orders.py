@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints, total_by
+from dayahead.arrays import Bools, Floats, Ints, total_by
 from dayahead.market import NONE, Bids, Kind, Steps, Units
 from dayahead.readers.omie.book import BLOCKS, Book
 from dayahead.readers.omie.layouts import OLD

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.errors import refusal
 from dayahead.market import Market, NodePrices, Origin, Steps, Units
 from dayahead.readers.omie import borders, companions

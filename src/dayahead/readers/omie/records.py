@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from dayahead.errors import refusal
 from dayahead.readers.limits import require_few_lines
-from dayahead.readers.tables.layout import HEADER_SEARCH_ROWS, name_key
+from dayahead.readers.spelling import name_key
+from dayahead.readers.tables.layout import HEADER_SEARCH_ROWS
 
 # The comma comes late, because it may be the decimal mark; ENTSO-E's area names hold a bar.
 _SEPARATORS = ";\t,|"

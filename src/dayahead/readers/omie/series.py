@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayahead.arrow_text import to_arrow
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.errors import Fault, InputError
 from dayahead.readers.limits import MAX_MAGNITUDE
 from dayahead.readers.omie.delivery import LONGEST_DAY, Delivery
 from dayahead.readers.omie.remarks import listing
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.numbers import Numbers
+from dayahead.storage.arrow_text import to_arrow
 
 
 class Entry(NamedTuple):

@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dayahead.arrow_text import to_arrow
-from dayahead.columns import Bools, Ints
+from dayahead.arrays import Bools, Ints
+from dayahead.storage.arrow_text import to_arrow
 
 
 def to_numpy(array: pa.Array) -> NDArray[Any]:

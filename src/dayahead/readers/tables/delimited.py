@@ -12,14 +12,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from dayahead.arrow_text import to_arrow
-from dayahead.columns import Ints
+from dayahead.arrays import Ints
 from dayahead.errors import refusal
 from dayahead.readers.limits import read_limited, require_few_lines
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.layout import HEADER_SEARCH_ROWS, Layout
 from dayahead.readers.tables.numbers import matches
 from dayahead.readers.text import decode_naming_guess
+from dayahead.storage.arrow_text import to_arrow
 
 _SEPARATORS = ",;\t|"
 _LINE_END = re.compile(r"\r\n?|\n")

@@ -1,36 +1,23 @@
 """Which columns a table has, and where its header is."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cached_property
 
 from dayahead.errors import refusal
 from dayahead.readers.limits import MAX_COLUMNS, require_at_most
+from dayahead.readers.spelling import IGNORED_IN_NAMES, name_key, nearest
 
 HEADER_SEARCH_ROWS = 100
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)*")
-_IGNORED_IN_NAMES = re.compile(r"[\s_\-\u200b\ufeff]+")
 _SYNONYMS = {"hour": "period", "time": "period", "mtu": "period", "mar": "ratio", "block": "bid"}
-
-
-def name_key(name: str) -> str:
-    """What is left of a name once case, spaces, hyphens and underscores are ignored."""
-    return _IGNORED_IN_NAMES.sub("", name).casefold()
-
-
-def nearest(name: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:
-    """The known name that `name` may be a misspelling of."""
-    keys = {name_key(candidate): candidate for candidate in known}
-    close = get_close_matches(name_key(name)[:100], keys, 1, cutoff)
-    return keys[close[0]] if close else None
 
 
 def meant_by(heading: str, columns: Sequence[str]) -> str | None:
     """The column that an unknown heading misspells, or shares a word with."""
     bare = heading.replace("[", "(").partition("(")[0]
-    words = {_SYNONYMS.get(word, word) for word in _IGNORED_IN_NAMES.split(bare.casefold())}
+    words = {_SYNONYMS.get(word, word) for word in IGNORED_IN_NAMES.split(bare.casefold())}
     related = [column for column in columns if words & set(column.split("_"))]
     return nearest(bare, columns) or nearest(bare, related, 0)
 

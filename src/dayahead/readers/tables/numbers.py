@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dayahead.columns import Bools, Floats
+from dayahead.arrays import Bools, Floats
 from dayahead.readers.tables.cells import Cells, Grid, to_numpy
 
 # How programs and people write "no value". A spreadsheet's #N/A is a failed formula, not one.

@@ -7,12 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from dayahead.arrow_text import to_arrow
 from dayahead.errors import refusal
 from dayahead.readers import limits
 from dayahead.readers.limits import read_limited, require_at_most
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.layout import Layout
+from dayahead.storage.arrow_text import to_arrow
 
 
 def read_parquet(path: Path, layout: Layout) -> Grid:

@@ -6,14 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints, Texts
+from dayahead.arrays import Bools, Floats, Ints, Texts
 from dayahead.errors import Fault
 from dayahead.market import NONE
 from dayahead.phrases import listed
 from dayahead.readers.limits import MAX_MAGNITUDE
+from dayahead.readers.spelling import name_key, nearest
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.findings import Findings
-from dayahead.readers.tables.layout import Layout, meant_by, name_key, nearest
+from dayahead.readers.tables.layout import Layout, meant_by
 from dayahead.readers.tables.names import (
     FORMULA_ERROR,
     as_whole_number,

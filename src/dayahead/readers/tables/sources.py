@@ -6,10 +6,11 @@ from pathlib import Path
 from dayahead.errors import Fault, refusal
 from dayahead.phrases import listed
 from dayahead.readers.files import is_document, is_workbook, table_key
+from dayahead.readers.spelling import name_key
 from dayahead.readers.tables.cells import Grid
 from dayahead.readers.tables.delimited import read_delimited
 from dayahead.readers.tables.findings import Findings
-from dayahead.readers.tables.layout import Layout, name_key
+from dayahead.readers.tables.layout import Layout
 from dayahead.readers.tables.sheet import Sheet
 
 

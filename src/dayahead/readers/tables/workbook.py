@@ -13,13 +13,13 @@ from zipfile import BadZipFile, ZipFile
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
-from dayahead.arrow_text import to_arrow
 from dayahead.errors import refusal
 from dayahead.readers import limits
 from dayahead.readers.limits import read_limited, require_at_most
 from dayahead.readers.tables.archive import sheet_parts
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.layout import HEADER_SEARCH_ROWS, Layout
+from dayahead.storage.arrow_text import to_arrow
 
 _CELL = rb"""<(?:\w+:)?c\s(?=[^>]*?\br=["']([A-Z]+)(\d+))"""
 _FILLED = re.compile(_CELL + rb"[^>]*(?<!/)>")

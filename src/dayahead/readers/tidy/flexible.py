@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.columns import Bools, Ints, Texts
+from dayahead.arrays import Bools, Ints, Texts
 from dayahead.market import NONE, Bids, Kind, Steps
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 from dayahead.readers.tidy.nodes import Nodes, copies

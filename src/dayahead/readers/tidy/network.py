@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.columns import Bools, Ints
+from dayahead.arrays import Bools, Ints
 from dayahead.market import NONE, Constraints, Factors, Lines
 from dayahead.readers.tables.sheet import FAULTY, Sheet, numbered
 from dayahead.readers.tidy.nodes import Nodes, copies

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Ints
+from dayahead.arrays import Ints
 from dayahead.market import NONE
 from dayahead.readers import limits
 from dayahead.readers.tables.names import first_lookalikes

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dayahead.columns import Bools, Floats, Ints
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.market import NONE, Bids, Kind, Steps, Units
-from dayahead.participants import participant_of
+from dayahead.market.participants import participant_of
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 from dayahead.readers.tidy.flexible import expand_flexible
 from dayahead.readers.tidy.nodes import Nodes

@@ -6,8 +6,8 @@ import numpy as np
 
 from dayahead.market import Market
 from dayahead.phrases import listed
+from dayahead.readers.spelling import name_key
 from dayahead.readers.tables.findings import Findings
-from dayahead.readers.tables.layout import name_key
 from dayahead.readers.tables.names import first_lookalikes
 from dayahead.readers.tables.sheet import Sheet, numbered
 from dayahead.readers.tidy.schema import BID_TERMS, has_step

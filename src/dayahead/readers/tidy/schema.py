@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.columns import Bools
+from dayahead.arrays import Bools
 from dayahead.market import Bids, Kind, Steps
 from dayahead.readers.tables.layout import Layout
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints, Texts
+from dayahead.arrays import Bools, Floats, Ints, Texts
 from dayahead.errors import UnsupportedError
 from dayahead.market import NONE, Kind, Market, NodePrices
 from dayahead.readers.files import is_hidden, is_workbook

@@ -20,9 +20,9 @@ from dayahead.report.charts.chart import (
     tooltip,
 )
 from dayahead.report.groups import Group
-from dayahead.report.paper import loss_text
+from dayahead.report.paper import european_loss, loss_text
 from dayahead.report.prices import GroupPrices
-from dayahead.report.rules import maximises_welfare, style
+from dayahead.report.rules import traits
 from dayahead.report.text import amount
 
 # Up to here, the marks of one instance stand side by side.
@@ -48,7 +48,7 @@ def group_charts(prices: GroupPrices) -> dict[str, Chart]:
 
 
 def welfare_loss(group: Group) -> Chart | None:
-    rules = [rule for rule in group.rules if maximises_welfare(rule)]
+    rules = [rule for rule in group.rules if traits(rule).keeps_best_welfare]
     rows = [
         {
             **_names(case, rule),
@@ -59,7 +59,7 @@ def welfare_loss(group: Group) -> Chart | None:
             "y": run["make_whole"],
         }
         for case in group.cases
-        if (loss := case.loss("european"))
+        if (loss := european_loss(case))
         for rule, run in case.results.items()
         if rule in rules
     ]
@@ -97,7 +97,7 @@ def price_differences(prices: GroupPrices) -> Chart | None:
         return None
     baseline = prices.group.baseline.rule
     rules = [rule for rule in prices.group.rules if rule != baseline]
-    title = f"Price difference from {style(baseline).phrase}"
+    title = f"Price difference from {traits(baseline).phrase}"
     caption = "The mean absolute difference over zones and periods."
     return _by_instance(
         title, caption, prices.group, rules, lambda case, r: prices.by_case[case][r].mean_difference
@@ -174,7 +174,7 @@ def _by_instance(
     }
     if few:
         encoding["x"] = category("Instance", axis=axis, scale={"paddingInner": 0.45})
-        encoding["xOffset"] = category("Rule", scale={"domain": [style(r).title for r in rules]})
+        encoding["xOffset"] = category("Rule", scale={"domain": [traits(r).title for r in rules]})
     spec = {"height": HEIGHT - 30, "encoding": encoding, "layer": _points(group, rules)}
     return _chart(title, caption, spec, rows)
 
@@ -185,7 +185,7 @@ def _points(group: Group, rules: Sequence[str]) -> list[dict[str, Any]]:
 
 def _names(case: Case, rule: str) -> dict[str, Any]:
     labels = ", ".join(case.results[rule].labels)
-    return {"Instance": case.instance, "Rule": style(rule).title, "Labels": labels}
+    return {"Instance": case.instance, "Rule": traits(rule).title, "Labels": labels}
 
 
 def _chart(

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dayahead.report.rules import style
+from dayahead.report.rules import marker, traits
 
 Spec = dict[str, Any]
 INK, MUTED, RULE_LINE = "#1e2733", "#5f6b7a", "#e6e9ed"
@@ -161,5 +161,7 @@ def tooltip(*texts: str, **numbers: str) -> list[Spec]:
 
 
 def _rule_scale(rules: Sequence[str], look: str) -> Spec:
-    styles = [style(rule) for rule in rules]
-    return {"domain": [s.title for s in styles], "range": [getattr(s, look) for s in styles]}
+    return {
+        "domain": [traits(rule).title for rule in rules],
+        "range": [getattr(marker(rule), look) for rule in rules],
+    }

@@ -19,7 +19,7 @@ from dayahead.report.charts.chart import (
     ticks,
     tooltip,
 )
-from dayahead.report.rules import baseline, style
+from dayahead.report.rules import baseline, traits
 from dayahead.report.stored import Columns
 from dayahead.report.text import CENT
 
@@ -75,7 +75,7 @@ def difference_chart(prices: Mapping[str, Columns]) -> Chart | None:
     reference, name = first["published_price"], "the published price"
     if np.isnan(reference).all():
         base = baseline(prices)
-        reference, name = prices[base]["price"], style(base).phrase
+        reference, name = prices[base]["price"], traits(base).phrase
         prices = {rule: table for rule, table in prices.items() if rule != base}
     if not prices:
         return None
@@ -143,7 +143,7 @@ def period_axis(periods: int) -> Spec:
 def _places(prices: Mapping[str, Columns]) -> dict[str, list[Any]]:
     first = next(iter(prices.values()))
     return {
-        "Rule": [style(rule).title for rule in prices for _ in first["zone"]],
+        "Rule": [traits(rule).title for rule in prices for _ in first["zone"]],
         "zone": first["zone"].tolist() * len(prices),
         "period": first["period"].tolist() * len(prices),
     }

@@ -15,7 +15,7 @@ from dayahead.report.charts.chart import (
     rule_colour,
     tooltip,
 )
-from dayahead.report.rules import style
+from dayahead.report.rules import traits
 from dayahead.report.stored import Columns
 
 _MOST_POINTS = 200
@@ -32,7 +32,7 @@ def search_chart(traces: Mapping[str, Columns]) -> Chart | None:
             if len(rows) > _MOST_POINTS:
                 rows = rows[np.linspace(0, len(rows) - 1, _MOST_POINTS).round().astype(int)]
             columns["rule"] += [rule] * len(rows)
-            columns["Rule"] += [style(rule).title] * len(rows)
+            columns["Rule"] += [traits(rule).title] * len(rows)
             columns["Series"] += [title] * len(rows)
             columns["seconds"] += rounded(trace["seconds"][rows], 5)
             columns["gap"] += rounded(trace[name][rows] - found[-1])

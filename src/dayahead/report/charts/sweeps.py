@@ -17,7 +17,7 @@ from dayahead.report.charts.chart import (
     rule_colour,
     tooltip,
 )
-from dayahead.report.rules import style
+from dayahead.report.rules import traits
 from dayahead.report.stored import read_table
 from dayahead.report.text import CENT
 
@@ -93,7 +93,7 @@ def _row(case: Case, run: Run) -> dict[str, Any]:
     loss = case.loss(run.rule)
     return {
         "Scenario": case.scenario,
-        "Rule": style(run.rule).title,
+        "Rule": traits(run.rule).title,
         "Labels": ", ".join(run.labels),
         "x": float(case.fact("sweep_value")),
         **{

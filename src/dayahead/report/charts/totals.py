@@ -17,7 +17,7 @@ from dayahead.report.charts.chart import (
 )
 from dayahead.report.groups import PARTIES, Group, Totals
 from dayahead.report.paper import count_text, loss_text
-from dayahead.report.rules import style
+from dayahead.report.rules import traits
 from dayahead.report.text import amount
 
 _SERIES_COLOURS = ["#2b4162", "#c9a66b", "#7d97b8", "#9a9a94"]
@@ -50,7 +50,7 @@ def gains(group: Group) -> Chart | None:
     ]
     if not rows:
         return None
-    title = f"Who gains if a rule replaces {style(group.baseline.rule).phrase}"
+    title = f"Who gains if a rule replaces {traits(group.baseline.rule).phrase}"
     return _bars(title, "The change in surplus, after side payments and the levy.", "EUR", rows)
 
 

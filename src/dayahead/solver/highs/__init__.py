@@ -1,1 +1,12 @@
-"""The default engine: a warm-started branch and bound on the compact programme."""
+"""The default engine: branch and bound over the commitments, with HiGHS for the LPs only.
+
+Start with `search.py`; docs/search.md has the method. Throughout this package:
+
+- The problem is a maximisation. Values, bounds and reduced costs are in EUR per hour, which is
+  welfare divided by the length of a period. Quantities are MW, and prices EUR/MWh.
+- A *selection* says of every bid whether it is accepted. It is *valid* if the rule admits it.
+- A commitment's reduced cost is positive where the LP would like more of the bid. Moving it off its
+  bound lowers the LP's value by at least the size of that cost.
+- `Node` is a node of the tree. An array index called `node` is one of the network: a zone in a
+  period.
+"""

@@ -1,19 +1,29 @@
-"""The bids that bounds leave undecided, and the small relaxation that holds only them."""
+"""Shrink the problem by reduced-cost fixing at the root.
+
+A selection that moves a commitment off its bound at the root loses at least that commitment's
+reduced cost. Where this exceeds the gap between the root and the incumbent, the bid is fixed for
+the whole tree. The *core* is the bids that are left, with an LP that holds only them. It shrinks as
+the incumbent improves, so an open node may belong to an earlier, larger core.
+
+Values and reduced costs are EUR per hour.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.solver.formulation import Formulation
-from dayahead.solver.highs.frontier import Node, State
+from dayahead.solver.highs.open_nodes import Node, State
 from dayahead.solver.highs.price_cuts.penalty import PriceCuts
 from dayahead.solver.highs.window import WindowLP
 from dayahead.solver.program import FREE
 
-# With fewer bids than this, rebuilding the relaxation costs more than it saves.
+# With fewer bids than this, rebuilding the LP costs more than it saves.
 _SMALL = 120
+# The LP is rebuilt once at most this share of its bids is still free.
+_WORTH_REBUILDING = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,43 +35,48 @@ class Root:
     value: float
     point: Floats
     prices: Floats
-    gains: Floats
-    twins: list[Ints]
+    reduced_costs: Floats
+    # Sets of bids that differ in nothing but their place in the input.
+    identical: list[Ints]
+    # The time that it took to get here.
     seconds: float
 
 
 class Core:
     def __init__(self, root: Root, fixed: State | None = None) -> None:
-        """Without `fixed` it holds all bids, in the root's own relaxation."""
+        """`fixed` is a state over all bids. Without it, the core is all bids in the root's LP."""
         self._root, program = root, root.lp.program
         if fixed is None:
-            fixed = np.where(program.polytope.lower[: program.bids] == 1, 1, FREE).astype(np.int8)
+            always_on = program.polytope.lower[: program.bids] == 1
+            fixed = np.where(always_on, 1, FREE).astype(np.int8)
             self.bids, self.lp = np.arange(program.bids), root.lp
         else:
             self.bids = np.flatnonzero(fixed == FREE)
             self.lp = WindowLP(program.with_fixed(fixed.astype(int)), root.prices)
         self._fixed = fixed
         self.size = program.size[self.bids]
-        held = (members[np.isin(members, self.bids)] for members in root.twins)
-        self._twins = [np.searchsorted(self.bids, members) for members in held if len(members) > 1]
+        in_core = (members[np.isin(members, self.bids)] for members in root.identical)
+        self._identical = [np.searchsorted(self.bids, bids) for bids in in_core if len(bids) > 1]
 
     @cached_property
-    def stiffness(self) -> Floats:
-        """Pushing a commitment a distance d costs about stiffness x d^2 of welfare."""
+    def curvature(self) -> Floats:
+        """For branching: moving a commitment by d costs welfare in proportion to this x d^2."""
         matrix = self.lp.program.polytope.matrix
-        own = matrix.take(matrix.col < len(self.bids))
-        return np.bincount(own.col, own.value**2, len(self.bids)) + self.size**2
+        of_bids = matrix.take(matrix.col < len(self.bids))
+        return np.bincount(of_bids.col, of_bids.value**2, len(self.bids)) + self.size**2
 
     @cached_property
     def price_cuts(self) -> PriceCuts:
         return PriceCuts(self._root.formulation, self.lp, self.bids)
 
     def narrowed(self, cutoff: float) -> "Core":
-        """No selection above the cutoff costs a bid more, at the root's prices, than the gap."""
+        """Fix what the gap to `cutoff` allows, and return this core or a smaller one."""
         root, fixed = self._root, self._fixed
-        settled = (fixed == FREE) & (np.abs(root.gains) > root.value - cutoff)
-        fixed[settled] = root.gains[settled] > 0
-        if len(self.bids) < _SMALL or (fixed == FREE).sum() > 0.7 * len(self.bids):
+        gap = root.value - cutoff
+        newly_fixed = (fixed == FREE) & (np.abs(root.reduced_costs) > gap)
+        fixed[newly_fixed] = root.reduced_costs[newly_fixed] > 0
+        still_free = (fixed == FREE).sum()
+        if len(self.bids) < _SMALL or still_free > _WORTH_REBUILDING * len(self.bids):
             return self
         return Core(root, fixed)
 
@@ -73,8 +88,8 @@ class Core:
         decided = node.state != FREE
         state[node.bids[decided]] = node.state[decided]
         state = state[self.bids]
-        # Twins before an accepted bid are accepted, and those after a rejected one rejected.
-        for members in self._twins:
+        # Symmetry breaking: of identical bids, the accepted ones come before the rejected ones.
+        for members in self._identical:
             on, off = (np.flatnonzero(state[members] == choice) for choice in (1, 0))
             last_on, first_off = on.max(initial=-1), off.min(initial=len(members))
             if last_on > first_off:
@@ -82,8 +97,8 @@ class Core:
             state[members[: last_on + 1]], state[members[first_off:]] = 1, 0
         return state
 
-    def utmost(self, node: Node) -> Bools:
-        """The selection of all bids that the node, which may be of an earlier core, leaves open."""
+    def largest_selection(self, node: Node) -> Bools:
+        """Over all bids: accept every one that neither the root nor the node has rejected."""
         selection = self._fixed != 0
         selection[node.bids] = node.state != 0
         return selection

@@ -1,34 +1,31 @@
-"""The `highs` engine."""
+"""The `highs` engine: it solves the root relaxation once, and starts each search from it."""
 
 from functools import cached_property
 
 import numpy as np
 
 from dayahead.errors import InfeasibleError
-from dayahead.market import Market
-from dayahead.options import Options
-from dayahead.outcome import Allocation
+from dayahead.market.outcome import Allocation
 from dayahead.solver.clock import Clock
-from dayahead.solver.engine import Restriction, Solution
-from dayahead.solver.formulation import formulate
+from dayahead.solver.engine import Solution
+from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.core import Root
-from dayahead.solver.highs.estimate import merit_order_prices
+from dayahead.solver.highs.merit_order import merit_order_prices
 from dayahead.solver.highs.search import search
-from dayahead.solver.highs.twins import twin_sets
+from dayahead.solver.highs.symmetry import identical_bids
 from dayahead.solver.highs.window import WindowLP
 
 
 class HighsEngine:
-    def __init__(self, market: Market, options: Options, clock: Clock) -> None:
-        self._market, self._threads, self._clock = market, options.threads, clock
+    def __init__(self, formulation: Formulation, clock: Clock, threads: int = 1) -> None:
+        self._formulation, self._clock, self._threads = formulation, clock, threads
 
-    def relax(self, restriction: Restriction | None = None) -> Allocation:
-        if restriction is None:
+    def relax(self, restricted: Formulation | None = None) -> Allocation:
+        if restricted is None:
             return self.root.formulation.allocation(self.root.point)
-        formulation = formulate(self._market, restriction)
-        lp = WindowLP(formulation.program, self.root.prices)
+        lp = WindowLP(restricted.program, self.root.prices)
         _solve_relaxation(lp)
-        return formulation.allocation(lp.point())
+        return restricted.allocation(lp.point())
 
     def best_selection(self) -> Solution:
         return search(self.root, self._clock, self._threads, european=False)
@@ -38,13 +35,12 @@ class HighsEngine:
 
     @cached_property
     def root(self) -> Root:
-        start = self._clock.elapsed()
-        formulation = formulate(self._market)
-        lp = WindowLP(formulation.program, merit_order_prices(self._market))
+        formulation = self._formulation
+        lp = WindowLP(formulation.program, merit_order_prices(formulation.market))
         value = _solve_relaxation(lp)
-        gains, twins = lp.commitment_gains(), twin_sets(self._market)
-        seconds = self._clock.elapsed() - start
-        return Root(formulation, lp, value, lp.point(), lp.prices(), gains, twins, seconds)
+        costs, identical = lp.reduced_costs(), identical_bids(formulation.market)
+        seconds = self._clock.elapsed()
+        return Root(formulation, lp, value, lp.point(), lp.prices(), costs, identical, seconds)
 
 
 def _solve_relaxation(lp: WindowLP) -> float:

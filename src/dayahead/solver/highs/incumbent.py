@@ -1,8 +1,11 @@
-"""The best selection found so far."""
+"""The best valid selection found so far, with its value in EUR per hour.
+
+Values within a tolerance tie, and a tie goes to the selection that accepts the earlier bids.
+"""
 
 import numpy as np
 
-from dayahead.columns import Bools
+from dayahead.arrays import Bools
 
 
 def accepts_earlier(selection: Bools, other: Bools) -> bool:
@@ -26,6 +29,7 @@ class Incumbent:
         return value > self.value + self.tolerance
 
     def yields_to(self, value: float, selection: Bools) -> bool:
+        """Whether that selection would replace it, by its value or by the tie rule."""
         if self.selection is None or self.is_beaten_by(value):
             return True
         return value >= self.cutoff and accepts_earlier(selection, self.selection)

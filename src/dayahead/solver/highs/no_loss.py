@@ -1,31 +1,33 @@
-"""The European test: has a selection prices at which no accepted bid loses?"""
+"""The European test: has a selection prices at which no accepted bid loses?
+
+It has if and only if scaling its bids down gains no welfare. So the test is one LP, in which the
+rejected commitments are 0 and the accepted ones are free in [0, 1]. Values are EUR per hour.
+"""
 
 import numpy as np
 
-from dayahead.columns import Bools, total_by
+from dayahead.arrays import Bools, total_by
+from dayahead.lp.sparse import Entries
 from dayahead.market import NONE
-from dayahead.participants import group_of
+from dayahead.market.participants import group_of
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.window import WindowLP
-from dayahead.solver.sparse import Entries
 
 # EUR per hour. A smaller gain is rounding noise.
 _NOISE = 1e-6
-# EUR per hour. Two programmes of one large book round the same welfare closer than this.
+# EUR per hour. Two programs of one large book round the same welfare closer than this.
 _DRIFT = 0.01
 
 
 class NoLossTest:
-    """It has if and only if scaling its bids down gains no welfare."""
-
     def __init__(self, formulation: Formulation, lp: WindowLP) -> None:
         self._lp, self._minimum = lp, formulation.block_minimum
         self._always_on = formulation.program.polytope.lower[: formulation.program.bids]
         group = group_of(formulation.market.bids)
-        least = np.ones(len(group) + 1)
-        np.minimum.at(least, group, self._minimum)
+        least_minimum = np.ones(len(group) + 1)
+        np.minimum.at(least_minimum, group, self._minimum)
         # Groups in which several blocks can be on together.
-        shared = (group != NONE) & (self._minimum + least[group] <= 1 + 1e-9)
+        shared = (group != NONE) & (self._minimum + least_minimum[group] <= 1 + 1e-9)
         self._group = np.where(shared, group, NONE)
         # A block that is scaled below its minimum must not hand that room to its group: these
         # rows hold the remainders to what the accepted minimums leave.
@@ -42,15 +44,17 @@ class NoLossTest:
         taken = total_by(self._group + 1, self._minimum * selection, len(selection) + 1)
         room = np.maximum(1 - taken[self._leaders + 1], 0)
         self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, room)
-        relaxed = self._lp.solve(self._always_on, selection)
+        scaled_down = self._lp.solve(self._always_on, selection)
         self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, self._no_limit)
         if (self._lp.commitments()[selection] > 1 - 1e-9).all():
             return True
-        if relaxed > value + _DRIFT:
+        if scaled_down > value + _DRIFT:
             return False
-        return bool(relaxed <= self._lp.solve(selection, selection) + _NOISE + 1e-15 * abs(value))
+        return bool(
+            scaled_down <= self._lp.solve(selection, selection) + _NOISE + 1e-15 * abs(value)
+        )
 
-    def could_mend(self, selection: Bools) -> Bools:
+    def one_must_change(self, selection: Bools) -> Bools:
         """The bids of which one must change, if the best selection of a subproblem fails.
 
         Accepting more bids only adds to what scaling down gains, unless they use up room in a

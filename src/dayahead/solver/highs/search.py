@@ -1,4 +1,8 @@
-"""The anytime search: a dive, then the tree, helped by reinsertion once the book proves hard."""
+"""Find the best valid selection, or the best that the time allows, and a bound on all others.
+
+A dive gives the first incumbent. The tree then proves it or finds better ones, with help from a
+primal heuristic once the book turns out hard. EUR per hour become EUR on the way out.
+"""
 
 from contextlib import closing
 
@@ -8,8 +12,8 @@ from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.solver.clock import Clock
 from dayahead.solver.engine import WELFARE_TOLERANCE, Solution
 from dayahead.solver.highs.core import Root
-from dayahead.solver.highs.dive import dive
-from dayahead.solver.highs.improver import Improver
+from dayahead.solver.highs.heuristics.dive import dive
+from dayahead.solver.highs.heuristics.schedule import HeuristicSchedule
 from dayahead.solver.highs.incumbent import Incumbent
 from dayahead.solver.highs.no_loss import NoLossTest
 from dayahead.solver.highs.tree import Tree
@@ -25,11 +29,11 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
     # Choosing prices, settling, storing and checking take about as long as the relaxation did.
     clock.reserve(root.seconds)
     tree = Tree(root, incumbent, NoLossTest(formulation, lp) if european else None)
-    with closing(Improver(root, incumbent, clock, threads)) as improver:
+    with closing(HeuristicSchedule(root, incumbent, clock, threads)) as heuristic:
         while not tree.done and not clock.expired():
             welfare = np.nan if incumbent.selection is None else incumbent.value * hours
             clock.record(welfare, tree.bound * hours)
-            if not (european and improver.take_turn(tree.nodes)):
+            if not (european and heuristic.run_if_due(tree.nodes)):
                 tree.step()
 
     if incumbent.selection is None:

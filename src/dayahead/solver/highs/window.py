@@ -1,62 +1,58 @@
-"""The relaxation, holding only the segments near each price and the ramps that have bound.
+"""Solve the LP relaxation quickly, by leaving out the columns and rows that do not matter.
 
-Segments below a node's window count as sold and those above as unsold. Two overflow columns per
-node trade without limit at the prices of the next segments outside. They flatter the market, so
-every solve gives a valid bound, and it is exact once they are unused and no ramp is broken.
+Most of a book lies far from the price. So the LP holds only a *window* of each node's curve: the
+segments near an expected price. Those below the window count as sold, and those above as unsold.
+Two *overflow* columns per node trade without limit at the prices of the next segments outside.
+Ramp rows are lazy constraints. Both flatter the market, so every solve gives a valid bound. It is
+exact once no overflow is used and no ramp is broken; until then the LP grows and is solved again.
+
+Segments and overflows are in MW, prices in EUR/MWh, and values in EUR per hour. The objective is
+measured from the expected prices, which keeps it small and precise.
 """
 
 import numpy as np
 
-from dayahead.columns import Bools, Floats, Ints, total_by
-from dayahead.solver.linear import Polytope, Simplex, Status
+from dayahead.arrays import Bools, Floats, Ints, spans, total_by
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.simplex import Simplex, Status
+from dayahead.lp.sparse import Entries
 from dayahead.solver.program import Program
-from dayahead.solver.sparse import Entries, spans
 
+# MW. A smaller overflow, or excess over a ramp limit, is rounding.
 _UNUSED = 1e-9
+# MW. A commitment that is this close to 0 or 1 is integral.
+INTEGRAL = 1e-7
+
+
+def fractional(commitment: Floats, size: Floats) -> Bools:
+    return np.minimum(commitment, 1 - commitment) * size > INTEGRAL
 
 
 class WindowLP:
     def __init__(self, program: Program, prices: Floats, reach: int = 3) -> None:
         """Start with `reach` segments on either side of the expected `prices`."""
-        self.program, self._reference = program, prices
+        self.program, self._expected_prices = program, prices
         whole, first, nodes = program.polytope, program.first_segment, program.nodes
+
+        # Per segment. Segments are sorted by node, and then by price.
         self._node, self._width = program.segment_node, whole.upper[first:]
         self._owner = program.owner[first:]
-        # Gains are measured from the expected prices, which keeps the objective small and precise.
-        self._premium = -program.gain[first:] - prices[self._node]
-        self._sold = self._premium < 0
-        self._depth = np.concatenate([[0], np.cumsum(self._width)])
+        self._above_expected = -program.objective[first:] - prices[self._node]
+        self._sold = self._above_expected < 0
+        self._volume_before = np.concatenate([[0], np.cumsum(self._width)])
+        # Its column in the LP, or -1 while it has none.
+        self._column = np.full(len(self._node), -1)
+
+        # Per node: its segments are [start, end), and its window is [low, high).
         limits = np.searchsorted(self._node, np.arange(nodes + 1))
         self._start, self._end = limits[:-1], limits[1:]
         self._low = self._start + np.bincount(self._node[self._sold], minlength=nodes)
         self._high = self._low.copy()
-        self._column = np.full(len(self._node), -1)
 
-        rows, matrix = program.first_ramp, whole.matrix
-        eager = matrix.take((matrix.col < first) & (matrix.row < rows))
-        gain = program.gain[:first] - eager.transposed().times(
-            np.pad(prices, (0, rows - nodes)), first
-        )
-        sold = np.flatnonzero(self._sold)
-        owner, width = self._owner[sold], self._width[sold]
-        surplus = -self._premium[sold] * width
-        # Values from several of these programmes are compared, and a running sum would drift.
-        parts = program.constant, surplus[owner < 0].sum(), (prices * whole.row_upper[:nodes]).sum()
-        self._offset = float(sum(parts))
-        supplied = total_by(self._node[sold], width * (owner < 0), rows)
-        folded = Entries(self._node[sold], owner, -width).take(owner >= 0)
-        self.simplex = Simplex(
-            Polytope(
-                whole.lower[:first],
-                whole.upper[:first],
-                Entries.concat(eager, folded).merged() if len(folded.row) else eager,
-                whole.row_lower[:rows] + supplied,
-                whole.row_upper[:rows] + supplied,
-            ),
-            gain + total_by(owner + 1, surplus, first + 1)[1:],
-        )
+        self.simplex, self._constant = self._without_segments()
         remainders = np.flatnonzero(program.owner[:first] >= 0)
         self._scale_with_owner(remainders, program.owner[remainders], whole.upper[remainders])
+        # The first overflow of each node buys, and the second sells.
         both, nothing = np.arange(2 * nodes), np.zeros(2 * nodes)
         overflow = Entries.of(both % nodes, both, np.repeat([1, -1], nodes))
         self._overflow = self.simplex.add_columns(overflow, nothing, nothing, nothing)
@@ -65,24 +61,52 @@ class WindowLP:
         )
         self._price_overflow(both)
 
-        self._ramps = matrix.take(matrix.row >= rows).shifted(rows=-rows)
-        self._ramp_limit = whole.row_upper[rows:]
-        self._ramp_waits = np.ones(len(program.ramp_set), bool)
+        first_ramp = program.first_ramp
+        self._ramps = whole.matrix.take(whole.matrix.row >= first_ramp).shifted(rows=-first_ramp)
+        self._ramp_limit = whole.row_upper[first_ramp:]
+        self._ramp_left_out = np.ones(len(program.ramp_set), bool)
         self._lower, self._upper = whole.lower[: program.bids], whole.upper[: program.bids]
         self._solution = np.zeros(0)
         self.solves = 0
+
+    def _without_segments(self) -> tuple[Simplex, float]:
+        """The LP with every segment where the expected prices put it, and its constant term."""
+        program, prices = self.program, self._expected_prices
+        whole, first, nodes = program.polytope, program.first_segment, program.nodes
+        rows = program.first_ramp
+        leading = whole.matrix.take((whole.matrix.col < first) & (whole.matrix.row < rows))
+        payment = leading.transposed().times(np.pad(prices, (0, rows - nodes)), first)
+
+        sold = np.flatnonzero(self._sold)
+        owner, width = self._owner[sold], self._width[sold]
+        surplus = -self._above_expected[sold] * width
+        # A sold convex segment is a constant. One of a bid goes into that bid's commitment column.
+        convex_supply = total_by(self._node[sold], width * (owner < 0), rows)
+        bid_supply = Entries(self._node[sold], owner, -width).take(owner >= 0)
+        bid_surplus = total_by(owner + 1, surplus, first + 1)[1:]
+        polytope = Polytope(
+            whole.lower[:first],
+            whole.upper[:first],
+            Entries.concat(leading, bid_supply).merged() if len(bid_supply.row) else leading,
+            whole.row_lower[:rows] + convex_supply,
+            whole.row_upper[:rows] + convex_supply,
+        )
+        # Values from several of these LPs are compared, and a running sum would drift.
+        parts = program.constant, surplus[owner < 0].sum(), (prices * whole.row_upper[:nodes]).sum()
+        objective = program.objective[:first] - payment + bid_surplus
+        return Simplex(polytope, objective), float(sum(parts))
 
     def solve(self, lower: Floats | Bools, upper: Floats | Bools, cutoff: float = -np.inf) -> float:
         """The optimum with commitments in these bounds, or -inf if it is below `cutoff`."""
         changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
         self._lower, self._upper = lower.astype(float), upper.astype(float)
         self.simplex.set_bounds(changed, self._lower[changed], self._upper[changed])
-        self.simplex.set(objective_bound=self._offset - cutoff)
+        self.simplex.set(objective_bound=self._constant - cutoff)
         while True:
             self.solves += 1
             if self.simplex.solve() is not Status.OPTIMAL:
                 return -np.inf
-            value = self._offset + self.simplex.value()
+            value = self._constant + self.simplex.value()
             if value < cutoff:
                 return -np.inf
             self._solution = self.simplex.point()
@@ -96,17 +120,18 @@ class WindowLP:
         """The columns before the segments."""
         return self._solution[: self.program.first_segment]
 
-    def commitment_gains(self) -> Floats:
-        """Reduced gains: moving a commitment off its bound costs at least this much."""
-        return self.simplex.reduced_gains()[: self.program.bids]
+    def reduced_costs(self) -> Floats:
+        """Of the commitments."""
+        return self.simplex.reduced_costs()[: self.program.bids]
 
     def prices(self) -> Floats:
-        return self._reference + self.simplex.duals()[: self.program.nodes]
+        return self._expected_prices + self.simplex.duals()[: self.program.nodes]
 
     def point(self) -> Floats:
-        return self._values(np.arange(len(self.program.gain)))
+        return self._values(np.arange(len(self.program.objective)))
 
     def _values(self, columns: Ints) -> Floats:
+        """Of columns of the whole program, whether or not the LP holds them."""
         first, solution = self.program.first_segment, self._solution
         is_segment = columns >= first
         values, segment = solution[np.where(is_segment, 0, columns)], columns[is_segment] - first
@@ -123,11 +148,11 @@ class WindowLP:
         bought, sold = self._solution[self._overflow].reshape(2, -1)
         if max(bought.max(), sold.max()) <= _UNUSED:
             return False
-        low, high, depth = self._low, self._high, self._depth
+        low, high, before = self._low, self._high, self._volume_before
         least = np.maximum((high - low) // 2, 2)
         most = 4 * least
-        down = np.clip(low - np.searchsorted(depth, depth[low] - bought) + 2, least, most)
-        up = np.clip(np.searchsorted(depth, depth[high] + sold) - high + 1, least, most)
+        down = np.clip(low - np.searchsorted(before, before[low] - bought) + 2, least, most)
+        up = np.clip(np.searchsorted(before, before[high] + sold) - high + 1, least, most)
         self._widen(
             np.maximum(low - down * (bought > _UNUSED), self._start),
             np.minimum(high + up * (sold > _UNUSED), self._end),
@@ -140,12 +165,13 @@ class WindowLP:
         self._low, self._high = low, high
 
     def _price_overflow(self, which: Ints) -> None:
+        """Give these overflows the price of the next segment outside, or close them if none is."""
         exists = np.concatenate([self._low > self._start, self._high < self._end])[which]
         following = np.concatenate([self._low - 1, self._high])[which[exists]]
-        gain = np.zeros(len(which))
-        gain[exists] = -np.abs(self._premium[following])
-        self.simplex.set_gain(self._overflow[which], gain)
-        self.simplex.set_bounds(self._overflow[which], 0 * gain, np.where(exists, np.inf, 0))
+        objective = np.zeros(len(which))
+        objective[exists] = -np.abs(self._above_expected[following])
+        self.simplex.set_objective(self._overflow[which], objective)
+        self.simplex.set_bounds(self._overflow[which], 0 * objective, np.where(exists, np.inf, 0))
 
     def _add_segments(self, segments: Ints) -> None:
         """A segment's column is its move away from where it stands at the expected price."""
@@ -155,28 +181,29 @@ class WindowLP:
             self._node[segments], range(count), np.where(self._sold[segments], 1, -1)
         )
         columns = self.simplex.add_columns(
-            entries, -np.abs(self._premium[segments]), np.zeros(count), width
+            entries, -np.abs(self._above_expected[segments]), np.zeros(count), width
         )
         self._column[segments] = columns
         self._scale_with_owner(columns[owner >= 0], owner[owner >= 0], width[owner >= 0])
 
     def _scale_with_owner(self, columns: Ints, owner: Ints, width: Floats) -> None:
+        """Add the variable upper bounds: column <= width x its owner's commitment."""
         if len(columns):
             rows = np.arange(len(columns))
             entries = Entries.concat(Entries.of(rows, columns, 1), Entries(rows, owner, -width))
             self.simplex.add_rows(entries, np.full(len(rows), -np.inf), np.zeros(len(rows)))
 
     def _enforce_ramps(self) -> bool:
-        """Add the broken ramp rows, and their neighbours, with all the segments in them."""
+        """Add all ramp rows of each bid that breaks one, with all the segments in them."""
         ramps, first = self._ramps, self.program.first_segment
-        if not self._ramp_waits.any():
+        if not self._ramp_left_out.any():
             return False
         change = total_by(ramps.row, ramps.value * self._values(ramps.col), len(self._ramp_limit))
-        broken = self._ramp_waits & (change > self._ramp_limit + _UNUSED)
+        broken = self._ramp_left_out & (change > self._ramp_limit + _UNUSED)
         if not broken.any():
             return False
-        added = self._ramp_waits & np.isin(self.program.ramp_set, self.program.ramp_set[broken])
-        self._ramp_waits &= ~added
+        added = self._ramp_left_out & np.isin(self.program.ramp_set, self.program.ramp_set[broken])
+        self._ramp_left_out &= ~added
         entries = ramps.take(added[ramps.row])
         self._ramps = ramps.take(~added[ramps.row])
         entries = Entries((np.cumsum(added) - 1)[entries.row], entries.col, entries.value)

@@ -1,25 +1,25 @@
 """The engine that solves the printed model."""
 
-from dayahead.market import Market
-from dayahead.options import Options
-from dayahead.outcome import Allocation
+from dayahead.market.outcome import Allocation
 from dayahead.solver.clock import Clock
-from dayahead.solver.engine import Restriction, Solution
-from dayahead.solver.pyomo.programme import Point, Programme
+from dayahead.solver.engine import Solution
+from dayahead.solver.formulation import Formulation
+from dayahead.solver.pyomo.master import MasterProblem, Point
 from dayahead.solver.pyomo.search import Search, solve_relaxation
 from dayahead.solver.pyomo.ties import earliest_of_ties
 
 
 class PyomoEngine:
-    def __init__(self, market: Market, options: Options, clock: Clock) -> None:
+    def __init__(self, formulation: Formulation, clock: Clock, solver: str) -> None:
+        """It takes only the market from a formulation, and builds a model of its own."""
         self._clock = clock
-        self._programme = Programme(market, options.solver, clock)
+        self._master = MasterProblem(formulation.market, solver, clock)
         self._relaxation: Point | None = None
 
-    def relax(self, restriction: Restriction | None = None) -> Allocation:
-        if restriction is not None:
-            return solve_relaxation(self._programme, restriction).allocation
-        self._relaxation = self._relaxation or solve_relaxation(self._programme)
+    def relax(self, restricted: Formulation | None = None) -> Allocation:
+        if restricted is not None:
+            return solve_relaxation(self._master, restricted.restriction).allocation
+        self._relaxation = self._relaxation or solve_relaxation(self._master)
         return self._relaxation.allocation
 
     def best_selection(self) -> Solution:
@@ -29,8 +29,8 @@ class PyomoEngine:
         return self._search(european=True)
 
     def _search(self, *, european: bool) -> Solution:
-        self._programme.drop_cuts()
-        search = Search(self._programme, self._clock, european=european)
+        self._master.drop_cuts()
+        search = Search(self._master, self._clock, european=european)
         self._relaxation = search.relaxation
         best = search.run()
         proved = search.proved

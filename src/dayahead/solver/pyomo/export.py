@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from dayahead.errors import UnsupportedError
-from dayahead.income import as_paper_bids
 from dayahead.market import Market
+from dayahead.market.income import as_paper_bids
 from dayahead.solver.pyomo.model import build_model
 from dayahead.storage.files import replacing
 

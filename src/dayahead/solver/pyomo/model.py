@@ -1,4 +1,4 @@
-"""The welfare maximisation programme of Madani, Ruiz, Siddiqui and Van Vyve, section 2.1.
+"""The welfare maximisation program of Madani, Ruiz, Siddiqui and Van Vyve, section 2.1.
 
 Symbols are the paper's: steps i with price P, quantity Q (negative sells), minimum ratio r and
 acceptance x; bids c with commitment u, fixed cost F and ramps RU and RD; periods t. Blocks, with
@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.market import NONE, Kind, Market
-from dayahead.participants import group_of
+from dayahead.market.participants import group_of
 
 Model = Any
 Expression = Any

@@ -5,12 +5,13 @@ from time import perf_counter
 
 import numpy as np
 
-from dayahead.columns import Bools
+from dayahead.arrays import Bools
 from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.market import NONE
 from dayahead.solver.clock import Clock
-from dayahead.solver.engine import WELFARE_TOLERANCE, Restriction
-from dayahead.solver.pyomo.programme import Point, Programme
+from dayahead.solver.engine import WELFARE_TOLERANCE
+from dayahead.solver.formulation import Restriction
+from dayahead.solver.pyomo.master import MasterProblem, Point
 
 # EUR. A gain in the European test below this is the solver's rounding.
 _TEST_TOLERANCE = 1e-5
@@ -19,14 +20,14 @@ _RESERVED_SOLVES = 4
 
 
 class Search:
-    """One search of a programme, for the welfare optimum or for the European one."""
+    """One search of a program, for the welfare optimum or for the European one."""
 
-    def __init__(self, programme: Programme, clock: Clock, *, european: bool) -> None:
-        self.programme, self.clock, self.european = programme, clock, european
-        self.everything = np.ones(len(programme.always_on), bool)
+    def __init__(self, master: MasterProblem, clock: Clock, *, european: bool) -> None:
+        self.master, self.clock, self.european = master, clock, european
+        self.everything = np.ones(len(master.always_on), bool)
         started = perf_counter()
-        self.relaxation = solve_relaxation(programme)
-        self.duals = programme.balance_duals()
+        self.relaxation = solve_relaxation(master)
+        self.duals = master.balance_duals()
         self._reserve = _RESERVED_SOLVES * (perf_counter() - started)
         self.bound = self.relaxation.welfare
         self.best: Point | None = None
@@ -39,8 +40,8 @@ class Search:
         """The best valid point, with `bound` as tight as the time allows."""
         self._record()
         while not self.proved and (seconds := self._master_seconds()):
-            selection, bound = self.programme.master(
-                self.programme.always_on, self.everything, seconds
+            selection, bound = self.master.solve_mip(
+                self.master.always_on, self.everything, seconds
             )
             self.bound = min(self.bound, max(bound, self.best.welfare if self.best else -math.inf))
             if selection is None:
@@ -69,11 +70,11 @@ class Search:
 
     def examine(self, selection: Bools) -> Point | None:
         """The selection's dispatch if the rule admits it. Otherwise cut it off."""
-        point = self.programme.fixed(selection)
+        point = self.master.fixed(selection)
         if point and not self.european:
             return point
-        if point and (shrunk := self.programme.european_test(selection)):
-            if self.programme.gain(point, shrunk) <= _TEST_TOLERANCE:
+        if point and (shrunk := self.master.european_test(selection)):
+            if self.master.gain(point, shrunk) <= _TEST_TOLERANCE:
                 return point
             if shrunk.welfare > self.bound + WELFARE_TOLERANCE:
                 self._exclude_supersets(selection, shrunk)
@@ -84,7 +85,7 @@ class Search:
     def reaching(self, welfare: float, on: Bools, allowed: Bools, one_of: Bools) -> Point | None:
         """A valid point with at least this welfare that accepts all of `on` and one of `one_of`."""
         while seconds := self.clock.remaining():
-            selection, bound = self.programme.master(on, allowed, seconds, one_of)
+            selection, bound = self.master.solve_mip(on, allowed, seconds, one_of)
             if selection is None or bound < welfare:
                 break
             if point := self.examine(selection):
@@ -92,7 +93,7 @@ class Search:
         return None
 
     def _exclude(self, selection: Bools) -> None:
-        self.programme.require_change(accept=~selection, reject=selection)
+        self.master.require_change(accept=~selection, reject=selection)
 
     def _exclude_supersets(self, selection: Bools, shrunk: Point) -> None:
         """The cut of Madani and Van Vyve, on the bids that the test's optimum uses.
@@ -100,13 +101,13 @@ class Search:
         A valid selection with all those bids would be worth at least that optimum, which is above
         the bound. Only another member of one of their groups could take that optimum away.
         """
-        group = self.programme.group
+        group = self.master.group
         rivals = (group != NONE) & np.isin(group, group[shrunk.used]) & ~selection
-        self.programme.require_change(accept=rivals, reject=shrunk.used & ~self.programme.always_on)
+        self.master.require_change(accept=rivals, reject=shrunk.used & ~self.master.always_on)
 
     def _dive(self) -> Point | None:
         """Reject the bids that the relaxation splits until it splits none: then none loses."""
-        market = self.programme.market
+        market = self.master.market
         steps, allowed = market.steps, self.everything.copy()
         point: Point | None = self.relaxation
         while point:
@@ -114,9 +115,9 @@ class Search:
             split[steps.bid[point.allocation.ratio < steps.min_ratio - 1e-9]] = True
             split &= point.used
             if not split.any():
-                return self.examine(point.used | self.programme.always_on)
+                return self.examine(point.used | self.master.always_on)
             allowed &= ~split
-            point = self.programme.relaxed(allowed)
+            point = self.master.relaxed(allowed)
         return None
 
     def _master_seconds(self) -> float:
@@ -132,9 +133,9 @@ class Search:
         self.clock.record(welfare, max(self.bound, welfare))
 
 
-def solve_relaxation(programme: Programme, restriction: Restriction | None = None) -> Point:
-    everything = np.ones(len(programme.always_on), bool)
-    point = programme.restricted(restriction) if restriction else programme.relaxed(everything)
+def solve_relaxation(master: MasterProblem, restriction: Restriction | None = None) -> Point:
+    everything = np.ones(len(master.always_on), bool)
+    point = master.restricted(restriction) if restriction else master.relaxed(everything)
     if point is None:
         raise InfeasibleError("the bids and the network cannot serve the fixed exchanges")
     return point

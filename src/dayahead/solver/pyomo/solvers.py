@@ -1,6 +1,6 @@
 """HiGHS, which keeps the model between solves, and any other solver for the master problems.
 
-Linear programmes always go to HiGHS: solution files can round a dispatch (CBC's to eight digits)
+Linear programs always go to HiGHS: solution files can round a dispatch (CBC's to eight digits)
 until it no longer balances.
 """
 
@@ -15,7 +15,7 @@ from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.contrib import appsi
 
-from dayahead.columns import Floats
+from dayahead.arrays import Floats
 from dayahead.errors import NoSolutionError, UnsupportedError
 from dayahead.solver.clock import Clock
 from dayahead.solver.engine import WELFARE_TOLERANCE
@@ -116,7 +116,7 @@ class Highs:
         return Answer(found, bound if bound is not None and math.isfinite(bound) else math.inf)
 
     def balance_duals(self) -> Floats:
-        """Of the last linear programme, per node."""
+        """Of the last linear program, per node."""
         rows = list(self._model.balance.values())
         duals = self._solver.get_duals(rows)
         return np.array([duals[row] for row in rows])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dayahead.columns import Bools, total_by
+from dayahead.arrays import Bools, total_by
 from dayahead.market import NONE
 from dayahead.solver.engine import WELFARE_TOLERANCE
-from dayahead.solver.pyomo.programme import Point
+from dayahead.solver.pyomo.master import Point
 from dayahead.solver.pyomo.search import Search
 
 
@@ -45,25 +45,25 @@ def _decided_by_bound(search: Search, least: float) -> tuple[Bools, Bools]:
     At the relaxation's prices, such a selection costs no participant more surplus than the
     relaxation's welfare exceeds `least`.
     """
-    programme, market = search.programme, search.programme.market
+    master, market = search.master, search.master.market
     steps, bids, relaxed = market.steps, market.bids, search.relaxation.allocation
     # The extra euro is far above any error in the duals.
     slack = search.relaxation.welfare - least + 1
     owned = steps.bid != NONE
-    surplus = programme.step_value - search.duals[market.step_node] * steps.quantity
+    surplus = master.step_value - search.duals[market.step_node] * steps.quantity
     is_parent = np.isin(np.arange(len(bids)), bids.parent)
-    alone = ~is_parent & (bids.parent == NONE) & (programme.group == NONE)
+    alone = ~is_parent & (bids.parent == NONE) & (master.group == NONE)
 
     earned = total_by(steps.bid[owned], (surplus * relaxed.ratio)[owned], len(bids))
     must = alone & (earned - bids.fixed_cost * relaxed.commitment > slack)
     # Ramps and a block's one ratio can only lower this.
     best_case = np.maximum(surplus, surplus * steps.min_ratio)
     profit_if_on = total_by(steps.bid[owned], best_case[owned], len(bids)) - bids.fixed_cost
-    return must | programme.always_on, is_parent | (profit_if_on >= -slack)
+    return must | master.always_on, is_parent | (profit_if_on >= -slack)
 
 
 def _costless(search: Search) -> Bools:
-    market = search.programme.market
+    market = search.master.market
     costless = market.bids.fixed_cost == 0
     costless[market.steps.bid[market.steps.min_ratio > 0]] = False
     return costless

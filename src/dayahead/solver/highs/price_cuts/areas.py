@@ -1,10 +1,14 @@
-"""The sets of zones whose price can move together with one zone's."""
+"""List the areas around a zone: the connected sets of zones whose price can move with its own.
+
+There are exponentially many, so only the nearest zones are told apart. This is pure topology, and
+has no units.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.columns import Bools, Ints
+from dayahead.arrays import Bools, Ints
 
 # Connected sets are listed among this many zones; all others count as one, the outside.
 _NEAR = 8
@@ -28,6 +32,8 @@ class Areas:
 
 
 def areas_around(zone: int, adjacent: Bools) -> Areas:
+    """`adjacent` is zones x zones, and true where a line joins two in any period."""
+    # Breadth first, so the nearest come first.
     near = [zone]
     for member in near:
         near += [int(other) for other in np.flatnonzero(adjacent[member]) if other not in near]
@@ -36,6 +42,7 @@ def areas_around(zone: int, adjacent: Bools) -> Areas:
     place = np.full(len(adjacent), count)
     place[zones] = np.arange(count)
 
+    # Every subset that holds the zone itself, as the bits of the odd numbers; then the connected.
     members = (np.arange(1, 2**count, 2)[:, None] >> np.arange(count) & 1).astype(bool)
     reached = members & (np.arange(count) == 0)
     for _ in range(count):
@@ -43,16 +50,18 @@ def areas_around(zone: int, adjacent: Bools) -> Areas:
     members = members[(reached == members).all(axis=1)]
 
     tail, head = np.nonzero(adjacent[:, zones])
-    closed = np.pad(members, ((0, 0), (0, 1)))
-    enters = closed[:, head] & ~closed[:, place[tail]]
+    near_only = np.pad(members, ((0, 0), (0, 1)))
+    enters = near_only[:, head] & ~near_only[:, place[tail]]
     from_outside = place[tail] == count
-    can_open = (enters & from_outside).any(axis=1)
+    reaches_outside = (enters & from_outside).any(axis=1)
+    # An area with a line to the outside is listed twice: as it is, and as the near part of a
+    # larger one, for which that line need not be full.
     return Areas(
         zones,
         tail,
         zones[head],
         place,
-        np.concatenate([members, members[can_open]]),
-        np.concatenate([closed, np.ones_like(closed[can_open])]),
-        np.concatenate([enters, enters[can_open] & ~from_outside]),
+        np.concatenate([members, members[reaches_outside]]),
+        np.concatenate([near_only, np.ones_like(near_only[reaches_outside])]),
+        np.concatenate([enters, enters[reaches_outside] & ~from_outside]),
     )

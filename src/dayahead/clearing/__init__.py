@@ -1,0 +1,1 @@
+"""One rule on one market: price, settle, verify and store."""

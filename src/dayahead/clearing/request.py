@@ -1,0 +1,104 @@
+"""What the command line and the Python API check before any work starts."""
+
+import math
+import os
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from numbers import Integral, Real
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import TYPE_CHECKING, Any
+
+from dayahead.errors import UnsupportedError
+from dayahead.pricing.catalogue import RULES
+from dayahead.pricing.options import ENGINES, Options
+
+if TYPE_CHECKING:
+    from dayahead.market import Market
+
+# A run has tables of these names, and so has the tidy format.
+_SHARED_NAMES = ("bids.parquet", "constraints.parquet")
+_TYPES: dict[type, tuple[type, str]] = {
+    float: (Real, "a number"),
+    int: (Integral, "a whole number"),
+    str: (str, "text"),
+}
+
+
+def require_known(kind: str, name: str, known: Collection[str]) -> str:
+    if name in known:
+        return name
+    near = get_close_matches(str(name).lower(), known, 1, 0.5)
+    hint = f" Did you mean {near[0]!r}?" if near else ""
+    raise UnsupportedError(f"There is no {kind} {name!r}.{hint} Choose from {', '.join(known)}.")
+
+
+def checked_rules(rules: Iterable[str]) -> list[str]:
+    return [require_known("rule", rule, RULES) for rule in dict.fromkeys(rules)]
+
+
+def usual_rules(market: "Market") -> list[str]:
+    """The paper's rules, and those with the true income condition if any bid has one."""
+    from dayahead.market import Kind
+
+    has_condition = (market.bids.kind == Kind.MIN_INCOME).any()
+    return [
+        name
+        for name, rule in RULES.items()
+        if rule.in_paper or (rule.income_condition and has_condition)
+    ]
+
+
+def checked_options(**given: Any) -> Options:
+    options = Options(**{name: _typed(name, value) for name, value in given.items()})
+    require_known("engine", options.engine, ENGINES)
+    floor, cap = options.price_floor, options.price_cap
+    conditions = {
+        f"The time limit must be above 0 seconds, not {options.time_limit:g}.": (
+            options.time_limit > 0
+        ),
+        f"The price floor ({floor:g}) must be below the price cap ({cap:g}), and both finite.": (
+            -math.inf < floor < cap < math.inf
+        ),
+        f"There must be at least 1 thread, not {options.threads}.": options.threads >= 1,
+        f"The aic margin must be above 0 MW and finite, not {options.aic_margin:g}.": (
+            0 < options.aic_margin < math.inf
+        ),
+        f"Only the pyomo engine can drive the solver {options.solver!r}; choose that engine.": (
+            options.engine == "pyomo" or options.solver == Options.solver
+        ),
+    }
+    for message, holds in conditions.items():
+        if not holds:
+            raise UnsupportedError(message)
+    return options
+
+
+def _typed(name: str, value: object) -> Any:
+    """The value as the option's own type, which JSON can store where it cannot numpy's."""
+    defaults = vars(Options())
+    kind = type(defaults[require_known("option", name, list(defaults))])
+    accepted, wording = _TYPES[kind]
+    if not isinstance(value, accepted) or isinstance(value, bool):
+        raise UnsupportedError(f"The option {name} must be {wording}, not {value!r}.")
+    return kind(value)
+
+
+def prepare_out(out: Path, source: Path | None) -> None:
+    """Make sure now, not after a long search, that a run can be written and harms no input."""
+    if source is not None and source.exists():
+        home = os.path.realpath(source if source.is_dir() else source.parent)
+        if home in (os.path.realpath(out), os.path.realpath(out / "market")):
+            raise UnsupportedError(f"{out} holds the input. Write the result to another folder.")
+    if out.exists() and not out.is_dir():
+        raise UnsupportedError(f"{out} is a file, and a result is a folder.")
+    foreign = not (out / "market").is_dir() and any((out / n).exists() for n in _SHARED_NAMES)
+    if foreign or any((out / "market").glob("orders.*")):
+        raise UnsupportedError(
+            f"{out} holds tables that are not from a run. Write the result to another folder."
+        )
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=out).close()
+    except OSError as error:
+        raise UnsupportedError(f"Cannot write to {out}: {error.strerror}.") from error

@@ -1,0 +1,1 @@
+"""Sparse matrices, polytopes, projections and HiGHS. Nothing here knows of markets."""

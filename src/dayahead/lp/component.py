@@ -1,0 +1,145 @@
+"""Ranges and least-squares projections on one small, connected polytope."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import daqp
+import numpy as np
+
+from dayahead.arrays import Floats, Ints, positions
+from dayahead.errors import NoSolutionError
+from dayahead.lp.null_space import null_space
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.simplex import PRIMAL, Simplex, Status
+
+_NEGLIGIBLE = 1e-9
+# Weight, relative to the least real one, that holds a weightless variable near its last value.
+_PROXIMAL_WEIGHT = 1e-4
+_PROXIMAL_ROUNDS = 200
+# Directions. Up to here one dense solve is quickest.
+_SMALL = 200
+
+
+class Component:
+    def __init__(self, polytope: Polytope, inside: Floats) -> None:
+        """`inside` is any point of the polytope. Everything is measured from it."""
+        self._inside, matrix = inside, polytope.matrix
+        activity = matrix.times(inside, len(polytope.row_lower))
+        self._is_equality = polytope.row_lower == polytope.row_upper
+        # The origin is feasible exactly, so rounding can never make the component look empty.
+        self._moves = Polytope(
+            np.minimum(polytope.lower - inside, 0),
+            np.maximum(polytope.upper - inside, 0),
+            matrix,
+            np.minimum(polytope.row_lower - activity, 0) * ~self._is_equality,
+            np.maximum(polytope.row_upper - activity, 0) * ~self._is_equality,
+        )
+        equalities = matrix.take(self._is_equality[matrix.row])
+        # The variables in equalities, and the directions in which they can move together.
+        self._tied, column = np.unique(equalities.col, return_inverse=True)
+        self._directions = null_space(replace(equalities, col=column), len(self._tied))
+        self._can_move = np.ones(len(inside), bool)
+        self._can_move[self._tied] = np.abs(self._directions).max(axis=1, initial=0) > _NEGLIGIBLE
+
+    def ranges(self, wanted: Ints) -> tuple[Floats, Floats]:
+        moves = self._moves
+        # Each vertex found may show, for free, that other variables reach their own bounds.
+        least, most = np.zeros(len(self._inside)), np.zeros(len(self._inside))
+        for variable in wanted[self._can_move[wanted]]:
+            for sign, reached, bound in ((-1, least, moves.lower), (1, most, moves.upper)):
+                if reached[variable] != bound[variable]:
+                    vertex = self._vertex(sign * (np.arange(len(least)) == variable))
+                    if vertex is None:
+                        reached[variable] = sign * np.inf
+                    else:
+                        np.minimum(least, vertex, out=least)
+                        np.maximum(most, vertex, out=most)
+        self._can_move[wanted] = (most - least)[wanted] > _NEGLIGIBLE
+        return (self._inside + least)[wanted], (self._inside + most)[wanted]
+
+    def greatest(self, weights: Floats) -> float:
+        vertex = self._vertex(weights)
+        return np.inf if vertex is None else float(weights @ (self._inside + vertex))
+
+    def nearest(self, target: Floats, weight: Floats) -> Floats:
+        pulled = (weight > 0) & self._can_move
+        if not pulled.any():
+            return self._inside
+        weight = np.where(pulled, weight / weight[pulled].min(), _PROXIMAL_WEIGHT)
+        moves, basis, loose = self._moves, self._basis(np.sqrt(weight)), ~self._is_equality
+        limits = moves.matrix.take(loose[moves.matrix.row])
+        limits = replace(limits, row=positions(loose)[limits.row])
+        rows = np.vstack([basis, limits.dense(int(loose.sum()), len(basis)) @ basis])
+        lower = np.concatenate([moves.lower, moves.row_lower[loose]])
+        upper = np.concatenate([moves.upper, moves.row_upper[loose]])
+        matters = np.abs(rows).max(axis=1) > _NEGLIGIBLE
+        rows, lower, upper = rows[matters], lower[matters], upper[matters]
+
+        aim = np.where(pulled, target - self._inside, 0)
+        for _ in range(_PROXIMAL_ROUNDS):
+            move = basis @ _project(basis.T @ (weight * aim), rows, lower, upper)
+            if np.abs(move - aim)[~pulled].max(initial=0) * _PROXIMAL_WEIGHT < _NEGLIGIBLE / 10:
+                break
+            aim = np.where(pulled, aim, move)
+        return self._inside + np.clip(move, moves.lower, moves.upper)
+
+    def _basis(self, scale: Floats) -> Floats:
+        """Coordinates for the moves, in which the scaled distance is the plain one."""
+        tied, count = self._tied, self._directions.shape[1]
+        alone = np.setdiff1d(np.arange(len(scale)), tied, assume_unique=True)
+        basis = np.zeros((len(scale), count + len(alone)))
+        basis[tied, :count] = np.linalg.qr(self._directions * scale[tied, None])[0]
+        basis[alone, count + np.arange(len(alone))] = 1
+        return basis / scale[:, None]
+
+    def _vertex(self, weights: Floats) -> Floats | None:
+        self._simplex.set_objective(np.arange(len(weights)), weights.astype(float))
+        return self._simplex.point() if self._simplex.solve() is Status.OPTIMAL else None
+
+    @cached_property
+    def _simplex(self) -> Simplex:
+        simplex = Simplex(self._moves)
+        # Only the objective changes, so the last vertex stays feasible for the primal method.
+        simplex.set(simplex_strategy=PRIMAL)
+        return simplex
+
+
+def _project(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The nearest point with lower <= rows x <= upper, which the origin is known to meet.
+
+    The answer differs from `point` only along the rows that bind, and these are usually few. So a
+    large problem is solved in the span of the rows that have been broken so far.
+    """
+    nearest, kept = point, np.zeros(len(rows), bool)
+    while True:
+        activity = rows @ nearest
+        broken = ~kept & ((activity < lower) | (activity > upper))
+        if not broken.any():
+            return nearest
+        kept |= broken
+        if len(point) <= max(_SMALL, kept.sum()):
+            return _solve_projection(point, rows, lower, upper)
+        span, within = np.linalg.qr(rows[kept].T)
+        inside = span.T @ point
+        moved = _solve_projection(inside, within.T, lower[kept], upper[kept])
+        nearest = point + span @ (moved - inside)
+
+
+def _solve_projection(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
+    iterations = 100 * (len(rows) + 10)
+    # Two rows that face each other can leave no room at all; a sliver lets the method through.
+    for sliver in (0.0, 1e-10, 1e-8):
+        nearest, _, exit_flag, _ = daqp.solve(
+            np.eye(len(point)),
+            -point,
+            np.ascontiguousarray(rows),
+            np.minimum(upper + sliver, 1e30),
+            np.maximum(lower - sliver, -1e30),
+            primal_tol=max(sliver, 1e-11),
+            iter_limit=iterations,
+            # By default, ten tiny steps in a row count as cycling.
+            cycle_tol=iterations,
+        )
+        if exit_flag == 1:
+            return np.array(nearest)
+    raise NoSolutionError(f"The choice among equally good solutions failed (code {exit_flag}).")

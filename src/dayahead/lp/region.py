@@ -1,0 +1,165 @@
+"""The set of equally good solutions of a program, shrunk to what is really undecided."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from dayahead.arrays import Bools, Floats, Ints, components, positions, total_by
+from dayahead.errors import NoSolutionError
+from dayahead.lp.component import Component
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.simplex import Simplex, Status
+from dayahead.lp.sparse import Entries
+
+# Bounds that cross by less than this have met; more is a contradiction.
+_CROSSING = 1e-6
+_NARROW = 1e-10
+
+
+class EmptyRegionError(NoSolutionError):
+    def __init__(self) -> None:
+        super().__init__("No prices support the dispatch within the solver's tolerances.")
+
+
+class Region:
+    """A polytope, presolved into fixed values, free intervals and small independent components."""
+
+    def __init__(self, polytope: Polytope) -> None:
+        size = len(polytope.lower)
+        # Variables that must be equal are represented by the first of them.
+        self._alias = np.arange(size)
+        self._lower, self._upper = polytope.lower.copy(), polytope.upper.copy()
+        self._matrix = polytope.matrix
+        self._row_lower, self._row_upper = polytope.row_lower, polytope.row_upper
+        while self._simplify():
+            pass
+        self._drop_slack_rows()
+
+    def box(self) -> tuple[Floats, Floats]:
+        """Bounds that hold for each variable; `ranges` gives the tightest."""
+        return self._lower[self._alias], self._upper[self._alias]
+
+    def ranges(self, count: int) -> tuple[Floats, Floats]:
+        """The least and greatest value of each of the first `count` variables."""
+        low, high = self._lower.copy(), self._upper.copy()
+        for members, component in self._components:
+            wanted = np.flatnonzero(members < count)
+            low[members[wanted]], high[members[wanted]] = component.ranges(wanted)
+        return low[self._alias[:count]], high[self._alias[:count]]
+
+    def greatest(self, weights: Floats) -> float:
+        """The maximum of a linear function."""
+        weights = total_by(self._alias, weights, len(weights))
+        total = 0.0
+        for members, component in self._components:
+            if weights[members].any():
+                total += component.greatest(weights[members])
+                weights[members] = 0
+        rest = np.flatnonzero(weights)
+        ends = np.where(weights[rest] > 0, self._upper[rest], self._lower[rest])
+        return total + float(weights[rest] @ ends)
+
+    def nearest(self, target: Floats, weight: Floats) -> Floats:
+        """The point with the least sum of weight x (x - target)^2. Weights may be 0."""
+        size = len(target)
+        pull = total_by(self._alias, weight, size)
+        mean = total_by(self._alias, weight * target, size) / np.maximum(pull, 1e-300)
+        # A mean of one number, or of equal ones, must come out as that very number.
+        target = np.where((pull == 0) | (np.abs(mean - target) < 1e-12), target, mean)
+        x = np.clip(target, self._lower, self._upper)
+        for members, component in self._components:
+            x[members] = component.nearest(target[members], pull[members])
+        return x[self._alias]
+
+    def any_point(self) -> Floats:
+        x = np.clip(0.0, self._lower, self._upper)
+        if len(self._matrix.row):
+            members = np.unique(self._matrix.col)
+            simplex = Simplex(self._part(members, self._matrix))
+            if simplex.solve() is not Status.OPTIMAL:
+                simplex.set(primal_feasibility_tolerance=_CROSSING / 10)
+                if simplex.solve() is not Status.OPTIMAL:
+                    raise EmptyRegionError
+            x[members] = simplex.point()
+        return x[self._alias]
+
+    def _simplify(self) -> bool:
+        """Substitute fixed variables, turn rows of one variable into bounds, merge equal ones."""
+        fixed = self._fix_narrow()
+        matrix, rows = self._matrix, len(self._row_lower)
+        known = fixed[matrix.col]
+        shift = matrix.take(known).times(self._lower, rows)
+        self._row_lower, self._row_upper = self._row_lower - shift, self._row_upper - shift
+        self._matrix = matrix = matrix.take(~known)
+        count = np.bincount(matrix.row, minlength=rows)
+        if ((count == 0) & ((self._row_lower > _CROSSING) | (self._row_upper < -_CROSSING))).any():
+            raise EmptyRegionError
+
+        single = matrix.take(count[matrix.row] == 1)
+        ends = np.array([self._row_lower[single.row], self._row_upper[single.row]]) / single.value
+        np.maximum.at(self._lower, single.col, ends.min(axis=0))
+        np.minimum.at(self._upper, single.col, ends.max(axis=0))
+
+        equates = (count == 2) & (self._row_lower == 0) & (self._row_upper == 0)
+        equates &= total_by(matrix.row, matrix.value, rows) == 0
+        self._keep_rows((count > 1) & ~equates)
+        if equates.any():
+            pairs = matrix.take(equates[matrix.row])
+            ends = pairs.col[np.argsort(pairs.row)]
+            first = components(len(fixed), ends[::2], ends[1::2])
+            np.maximum.at(self._lower, first, self._lower.copy())
+            np.minimum.at(self._upper, first, self._upper.copy())
+            self._alias = first[self._alias]
+            self._matrix = replace(self._matrix, col=first[self._matrix.col]).merged()
+        return bool(len(single.row) or equates.any())
+
+    def _fix_narrow(self) -> Bools:
+        width = self._upper - self._lower
+        if (width < -_CROSSING).any():
+            raise EmptyRegionError
+        fixed = width <= _NARROW
+        # Of two ends that differ by rounding, the rounder one is the bid's own number.
+        lower, upper = self._lower[fixed], self._upper[fixed]
+        self._lower[fixed] = self._upper[fixed] = np.where(lower == lower.round(6), lower, upper)
+        return fixed
+
+    def _drop_slack_rows(self) -> None:
+        matrix, rows = self._matrix, len(self._row_lower)
+        ends = np.array([self._lower[matrix.col], self._upper[matrix.col]]) * matrix.value
+        least, most = (total_by(matrix.row, end, rows) for end in (ends.min(0), ends.max(0)))
+        self._keep_rows((least < self._row_lower) | (most > self._row_upper))
+
+    def _keep_rows(self, kept: Bools) -> None:
+        matrix = self._matrix.take(kept[self._matrix.row])
+        self._matrix = replace(matrix, row=positions(kept)[matrix.row])
+        self._row_lower, self._row_upper = self._row_lower[kept], self._row_upper[kept]
+
+    @cached_property
+    def _components(self) -> list[tuple[Ints, Component]]:
+        if not len(self._matrix.row):
+            return []
+        inside = self.any_point()
+        return [
+            (members, Component(self._part(members, entries), inside[members]))
+            for members, entries in self._independent_parts()
+        ]
+
+    def _independent_parts(self) -> Iterator[tuple[Ints, Entries]]:
+        matrix, size = self._matrix, len(self._alias)
+        label = components(size + len(self._row_lower), matrix.col, size + matrix.row)[matrix.col]
+        order = np.argsort(label, kind="stable")
+        for chosen in np.split(order, np.flatnonzero(np.diff(label[order])) + 1):
+            entries = matrix.take(chosen)
+            yield np.unique(entries.col), entries
+
+    def _part(self, members: Ints, entries: Entries) -> Polytope:
+        rows, row = np.unique(entries.row, return_inverse=True)
+        return Polytope(
+            self._lower[members],
+            self._upper[members],
+            Entries(row, np.searchsorted(members, entries.col), entries.value),
+            self._row_lower[rows],
+            self._row_upper[rows],
+        )

@@ -1,0 +1,147 @@
+"""HiGHS behind a small, checked surface."""
+
+from enum import Enum
+
+import highspy
+import numpy as np
+
+from dayahead.arrays import Floats, Ints
+from dayahead.errors import NoSolutionError
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.sparse import Entries
+
+# HiGHS's codes for its simplex methods.
+DUAL, PRIMAL = 1, 4
+
+# `threads` stays unset: HiGHS refuses a change within a process, and its simplex is serial.
+_OPTIONS = {
+    "output_flag": False,
+    # Presolve discards the warm start, and has reported feasible models as infeasible.
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    # Devex pricing: steepest-edge weights are rebuilt whenever a row is added.
+    "simplex_dual_edge_weight_strategy": 1,
+}
+
+
+class Status(Enum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    # Proved to be no better than the cutoff, or stopped by an iteration limit.
+    CUT_OFF = "cut off"
+
+
+_STATUSES = {
+    highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
+    highspy.HighsModelStatus.kModelEmpty: Status.OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: Status.INFEASIBLE,
+    highspy.HighsModelStatus.kUnbounded: Status.UNBOUNDED,
+    highspy.HighsModelStatus.kObjectiveBound: Status.CUT_OFF,
+    highspy.HighsModelStatus.kIterationLimit: Status.CUT_OFF,
+}
+
+
+class Simplex:
+    """Maximises over a polytope that may change; each solve starts from the last basis."""
+
+    def __init__(self, polytope: Polytope, objective: Floats | None = None) -> None:
+        self.highs = highspy.Highs()
+        self.set(**_OPTIONS)
+        self.columns = self.rows = 0
+        self.add_rows(Entries.of(), polytope.row_lower, polytope.row_upper)
+        objective = np.zeros(len(polytope.lower)) if objective is None else objective
+        self.add_columns(polytope.matrix, objective, polytope.lower, polytope.upper)
+
+    def set(self, **options: object) -> None:
+        for name, value in options.items():
+            _check(self.highs.setOptionValue(name, value))
+
+    def add_columns(
+        self, entries: Entries, objective: Floats, lower: Floats, upper: Floats
+    ) -> Ints:
+        """`entries` counts the new columns from 0. Returns their positions."""
+        count = len(objective)
+        _check(self.highs.addCols(count, -objective, lower, upper, *_compressed(entries, count)))
+        self.columns += count
+        return np.arange(self.columns - count, self.columns)
+
+    def add_rows(self, entries: Entries, lower: Floats, upper: Floats) -> Ints:
+        """`entries` counts the new rows from 0. Returns their positions."""
+        count = len(lower)
+        _check(self.highs.addRows(count, lower, upper, *_compressed(entries.transposed(), count)))
+        self.rows += count
+        return np.arange(self.rows - count, self.rows)
+
+    def set_objective(self, columns: Ints, objective: Floats) -> None:
+        _check(self.highs.changeColsCost(len(columns), columns.astype(np.int32), -objective))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        _check(self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        _check(self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
+
+    def require_integers(self, columns: Ints) -> None:
+        kinds = np.ones(len(columns), np.uint8)
+        _check(self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
+        self.set(mip_rel_gap=0.0, mip_abs_gap=1e-7, mip_feasibility_tolerance=1e-9)
+
+    def solve(self) -> Status:
+        self.highs.run()
+        if self.highs.getModelStatus() not in _STATUSES:
+            # A warm start can end in numerical trouble that a cold one avoids.
+            self.highs.clearSolver()
+            self.highs.run()
+        if self.highs.getModelStatus() not in _STATUSES:
+            self._run_other_method()
+        status = self.highs.getModelStatus()
+        if status not in _STATUSES:
+            raise NoSolutionError(f"HiGHS stopped with {self.highs.modelStatusToString(status)}.")
+        return _STATUSES[status]
+
+    def _run_other_method(self) -> None:
+        """With very large coefficients, the primal method ends well where the dual one fails."""
+        usual = self.highs.getOptionValue("simplex_strategy")[1]
+        self.highs.clearSolver()
+        self.set(simplex_strategy=DUAL if usual == PRIMAL else PRIMAL)
+        self.highs.run()
+        self.set(simplex_strategy=usual)
+
+    def solve_to_optimum(self) -> Floats:
+        """For a program that is known to have an optimum."""
+        if (status := self.solve()) is not Status.OPTIMAL:
+            raise NoSolutionError(f"HiGHS found a program {status.value} that cannot be so.")
+        return self.point()
+
+    def solve_precisely(self) -> Floats:
+        """Factorise the optimal basis afresh: many updates leave errors of 1e-6 in the duals."""
+        self.solve_to_optimum()
+        _check(self.highs.setBasis(self.highs.getBasis()))
+        return self.solve_to_optimum()
+
+    def value(self) -> float:
+        return -float(self.highs.getObjectiveValue())
+
+    def point(self) -> Floats:
+        return np.array(self.highs.getSolution().col_value)
+
+    def reduced_costs(self) -> Floats:
+        """What a unit more of each column would add to the objective."""
+        return -np.array(self.highs.getSolution().col_dual)
+
+    def duals(self) -> Floats:
+        """What a unit more on each row's bound would gain."""
+        return -np.array(self.highs.getSolution().row_dual)
+
+
+def _compressed(entries: Entries, columns: int) -> tuple[object, ...]:
+    entries = entries.take(np.argsort(entries.col, kind="stable"))
+    starts = np.searchsorted(entries.col, np.arange(columns))
+    return len(entries.row), starts.astype(np.int32), entries.row.astype(np.int32), entries.value
+
+
+def _check(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise NoSolutionError("HiGHS refused the model; are there extremely large numbers in it?")

@@ -1,0 +1,113 @@
+"""The order book and its network.
+
+Quantities are MW, positive to buy and negative to sell. Prices are EUR/MWh. Zones, periods, bids
+and units are referred to by position, from 0, with NONE for no reference. A node is one zone in one
+period.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from dayahead.arrays import Floats, Ints, total_by
+from dayahead.market.tables import (
+    NONE,
+    Bids,
+    Constraints,
+    Exchanges,
+    Factors,
+    Kind,
+    Lines,
+    NodePrices,
+    Steps,
+    Units,
+)
+
+__all__ = [
+    "NONE",
+    "Bids",
+    "Constraints",
+    "Exchanges",
+    "Factors",
+    "Kind",
+    "Lines",
+    "Market",
+    "NodePrices",
+    "Origin",
+    "Steps",
+    "Units",
+]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a reader of the results must know about the input."""
+
+    format: str = ""
+    synthetic: bool = False
+    # Shown prominently: the results may mislead.
+    warnings: tuple[str, ...] = ()
+    # What the reader dropped, converted or assumed.
+    notes: tuple[str, ...] = ()
+    # Inputs that were taken from the published outcome.
+    from_published: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Market:
+    """One auction. Readers check it; everything downstream trusts it."""
+
+    name: str
+    zones: tuple[str, ...]
+    periods: int
+    steps: Steps
+    bids: Bids = field(default_factory=Bids.of)
+    lines: Lines = field(default_factory=Lines.of)
+    period_minutes: int = 60
+    # These zones trade through net positions (exports) that sum to 0 in each period.
+    flow_based_zones: tuple[int, ...] = ()
+    constraints: Constraints = field(default_factory=Constraints.of)
+    factors: Factors = field(default_factory=Factors.of)
+    exchanges: Exchanges = field(default_factory=Exchanges.of)
+    # Where a price is not unique, aim here instead of at the mid-point.
+    reference_prices: NodePrices = field(default_factory=NodePrices.of)
+    # For comparison only: nothing that chooses a price may read these.
+    published_prices: NodePrices = field(default_factory=NodePrices.of)
+    units: Units = field(default_factory=Units.of)
+    origin: Origin = Origin()
+
+    @property
+    def hours(self) -> float:
+        """Length of a period: MW times this is MWh."""
+        return self.period_minutes / 60
+
+    @property
+    def nodes(self) -> int:
+        return len(self.zones) * self.periods
+
+    def node(self, zone: Ints, period: Ints) -> Ints:
+        return zone * self.periods + period
+
+    @cached_property
+    def step_node(self) -> Ints:
+        return self.node(self.steps.zone, self.steps.period)
+
+    @property
+    def node_exchange(self) -> Floats:
+        """Per node, the MW that fixed exchanges take."""
+        fixed = self.exchanges
+        return total_by(self.node(fixed.zone, fixed.period), fixed.quantity, self.nodes)
+
+    @cached_property
+    def position_limit(self) -> Floats:
+        """Per period, a cap on net positions that no dispatch can reach.
+
+        It keeps the network's best surplus finite where the flow-based domain is open.
+        """
+        sizes = (
+            (self.steps.period, self.steps.quantity),
+            (self.exchanges.period, self.exchanges.quantity),
+            (self.lines.period, self.lines.capacity),
+        )
+        return 1 + np.sum([total_by(t, np.abs(mw), self.periods) for t, mw in sizes], axis=0)

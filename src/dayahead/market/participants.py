@@ -1,0 +1,47 @@
+"""What decides together: the steps of a block, exclusive groups and linked families."""
+
+import numpy as np
+
+from dayahead.arrays import Bools, Floats, Ints, components
+from dayahead.market import NONE, Bids, Market
+
+
+def block_terms(market: Market, per_step: Floats, otherwise: float) -> Floats:
+    """Per bid, a value that all its steps share."""
+    values = np.full(len(market.bids) + 1, otherwise, float)
+    values[market.steps.bid] = per_step
+    return values[:-1]
+
+
+def group_of(bids: Bids) -> Ints:
+    """For each bid the first bid of its exclusive group, or NONE."""
+    first: dict[str, int] = {}
+    leaders = [first.setdefault(name, bid) if name else NONE for bid, name in enumerate(bids.group)]
+    return np.array(leaders, int)
+
+
+def participant_of(bids: Bids) -> Ints:
+    """For each bid the first of the bids that groups and links join it to."""
+    partner = np.concatenate([group_of(bids), bids.parent])
+    member = np.tile(np.arange(len(bids)), 2)
+    return components(len(bids), member[partner != NONE], partner[partner != NONE])
+
+
+def participant_has(bids: Bids, marked: Bools) -> Bools:
+    """For each bid, whether any bid of its participant is marked."""
+    participant = participant_of(bids)
+    return np.isin(participant, participant[marked])
+
+
+def groups_and_links_meet(bids: Bids) -> Bools:
+    """The bids whose participant has both. A market holds these as fill-or-kill blocks only."""
+    return participant_has(bids, bids.group != "") & participant_has(bids, bids.parent != NONE)
+
+
+def generations(bids: Bids) -> list[Ints]:
+    """The bids that have a parent, by depth: children first, then grandchildren."""
+    levels = []
+    current = bids.parent == NONE
+    while (current := (bids.parent != NONE) & current[bids.parent]).any():
+        levels.append(np.flatnonzero(current))
+    return levels

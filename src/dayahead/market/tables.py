@@ -1,0 +1,118 @@
+"""The tables of a market. The package's own opening gives their units and signs."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from dayahead.arrays import Bools, Floats, Ints, Texts
+from dayahead.market.columns import Table, column
+
+NONE = -1
+
+
+class Kind(IntEnum):
+    """What ties a bid's steps together."""
+
+    # The paper's bid, and OMIE's scalable complex order: on or off, a ratio per step.
+    COMPLEX = 0
+    # On or off, one ratio for all steps, which share one min_ratio. No fixed cost and no ramps.
+    BLOCK = 1
+    # Always on and so convex: ramps only, no fixed cost and no minimum.
+    GRADIENT = 2
+    # Sells only if revenue covers fixed_cost + variable_cost x volume. No minimum; may have ramps.
+    MIN_INCOME = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Steps(Table):
+    """Price-quantity pairs: convex where `bid` is NONE, otherwise part of that bid."""
+
+    zone: Ints = column(int)
+    period: Ints = column(int)
+    price: Floats = column(float)
+    quantity: Floats = column(float)
+    bid: Ints = column(int, NONE)
+    # Least accepted share while the bid is on; 0 for convex steps.
+    min_ratio: Floats = column(float, 0.0)
+    # A scheduled stop: stays in the auction when its MIN_INCOME bid is withdrawn.
+    stays: Bools = column(bool, False)
+    unit: Ints = column(int, NONE)
+    # The step's id in its source file, or else its row there.
+    id: Ints = column(int, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Bids(Table):
+    """Orders of several steps. A bid's steps may lie in several zones and on both sides."""
+
+    id: Texts = column(str)
+    kind: Ints = column(int, Kind.COMPLEX)
+    fixed_cost: Floats = column(float, 0.0)
+    variable_cost: Floats = column(float, 0.0)
+    # Most that net output (sold less bought) may rise or fall between periods, in MW.
+    ramp_up: Floats = column(float, np.inf)
+    ramp_down: Floats = column(float, np.inf)
+    # Blocks only. The ratios of the blocks with the same non-empty group sum to at most 1.
+    group: Texts = column(str, "")
+    # Blocks only. A child's ratio is at most its parent's; links form a forest. Where groups
+    # and links meet in one participant, all its blocks are fill-or-kill.
+    parent: Ints = column(int, NONE)
+    unit: Ints = column(int, NONE)
+
+
+@dataclass(frozen=True, eq=False)
+class Units(Table):
+    """Who bids."""
+
+    code: Texts = column(str)
+    name: Texts = column(str, "")
+
+
+@dataclass(frozen=True, eq=False)
+class Lines(Table):
+    """A finite capacity between two zones in one period.
+
+    Without a reactance the line is directed: 0 <= flow <= capacity. With one it is part of a DC
+    network: |flow| <= capacity, and reactance x flow is the angle at the source less the sink's.
+    """
+
+    source: Ints = column(int)
+    sink: Ints = column(int)
+    period: Ints = column(int)
+    capacity: Floats = column(float)
+    reactance: Floats = column(float, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints(Table):
+    """Flow-based limits: the sum over zones of factor x net position is at most margin (>= 0)."""
+
+    id: Texts = column(str)
+    period: Ints = column(int)
+    margin: Floats = column(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Factors(Table):
+    """Power transfer distribution factors, one row per constraint and zone; missing ones are 0."""
+
+    constraint: Ints = column(int)
+    zone: Ints = column(int)
+    factor: Floats = column(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Exchanges(Table):
+    """Volumes that must be served at any price and count for nothing in welfare."""
+
+    zone: Ints = column(int)
+    period: Ints = column(int)
+    quantity: Floats = column(float)
+
+
+@dataclass(frozen=True, eq=False)
+class NodePrices(Table):
+    zone: Ints = column(int)
+    period: Ints = column(int)
+    price: Floats = column(float)

@@ -1,0 +1,97 @@
+"""One dispatch out of all that are optimal for a selection of bids."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dayahead.arrays import Floats, positions, total_by
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.region import Region
+from dayahead.lp.sparse import Entries
+from dayahead.market.outcome import Allocation
+from dayahead.pricing.support import fixed_commitment_duals
+from dayahead.solver.formulation import Formulation
+
+# EUR/MWh. A column with a smaller margin is indifferent, and a row with a smaller dual is loose.
+_INDIFFERENT = 5e-7
+
+
+class TiedDispatches:
+    """All dispatches as good as a given optimal one, as moves of its indifferent columns."""
+
+    def __init__(self, formulation: Formulation, optimal: Allocation) -> None:
+        self._formulation = formulation
+        program, whole = formulation.program, formulation.program.polytope
+        x = formulation.point(optimal)
+        self._upper = whole.upper * program.per_column(optimal.commitment)
+        self._x = x = np.clip(x, whole.lower, self._upper)
+        duals = Region(fixed_commitment_duals(program, x)).any_point()
+        margin = program.objective - whole.matrix.transposed().times(duals, len(x))
+        tied = (np.abs(margin) <= _INDIFFERENT * program.size) & (whole.lower < self._upper)
+        tied[: program.bids] = False
+        self._tied, self._position = np.flatnonzero(tied), positions(tied)
+        binds = (whole.row_lower == whole.row_upper) | (duals > _INDIFFERENT)
+        slack = np.maximum(whole.row_upper - whole.matrix.times(x, len(duals)), 0)
+        matrix = whole.matrix.take(tied[whole.matrix.col])
+        self._moves = Polytope(
+            (whole.lower - x)[tied],
+            (self._upper - x)[tied],
+            replace(matrix, col=self._position[matrix.col]),
+            np.where(binds, 0, -np.inf),
+            np.where(binds, 0, slack),
+        )
+        self._region = Region(self._moves)
+        self._chosen = self._choose()
+
+    def chosen(self) -> Allocation:
+        """Tied steps are filled as far as they can be, pro rata; then flows are least."""
+        x = self._x.copy()
+        x[self._tied] += self._chosen
+        return self._formulation.allocation(x)
+
+    def spread(self, per_ratio: Floats, bid: int) -> tuple[float, float]:
+        """How far the sum of per_ratio x ratio over a bid's steps can fall and rise."""
+        ratios = self._formulation.ratio_map
+        mine = (self._formulation.market.steps.bid[ratios.row] == bid) & (
+            self._position[ratios.col] >= 0
+        )
+        own = ratios.take(mine)
+        weights = total_by(self._position[own.col], own.value * per_ratio[own.row], len(self._tied))
+        now = float(weights @ self._chosen)
+        return -self._region.greatest(-weights) - now, self._region.greatest(weights) - now
+
+    def reach(self, per_ratio: Floats) -> Floats:
+        """Per bid, a quick upper limit on the size of `spread`."""
+        market, ratios = self._formulation.market, self._formulation.ratio_map
+        low, high = self._region.box()
+        own = ratios.take(self._position[ratios.col] >= 0)
+        moved = np.abs(own.value * per_ratio[own.row]) * (high - low)[self._position[own.col]]
+        return total_by(market.steps.bid[own.row] + 1, moved, len(market.bids) + 1)[1:]
+
+    def _choose(self) -> Floats:
+        formulation, tied, moves = self._formulation, self._tied, self._moves
+        program, network = formulation.program, formulation.network_columns
+        is_network = (network.start <= tied) & (tied < network.stop)
+        buys = np.append(np.zeros(program.first_segment, bool), formulation.segment_buys)[tied]
+        full = np.where(buys, moves.lower, moves.upper)
+        # A block weighs as all its steps together. The network moves no step and weighs nothing.
+        ratios = formulation.ratio_map
+        moved = np.abs(ratios.value * formulation.market.steps.quantity[ratios.row])
+        weight = total_by(ratios.col, moved, len(self._x))[tied] / self._upper[tied].clip(1e-6)
+        volumes = self._region.nearest(np.where(is_network, 0, full), weight)
+
+        is_flow = is_network.copy()
+        is_flow[is_network] = ~formulation.network.is_angle[tied[is_network] - network.start]
+        # Measured from the volumes just chosen, so that the rows are met exactly.
+        matrix: Entries = moves.matrix.take(is_network[moves.matrix.col])
+        used = moves.matrix.times(volumes, len(moves.row_upper))
+        loose = moves.row_lower < 0
+        rerouting = Polytope(
+            np.minimum(moves.lower - volumes, 0) * is_network,
+            np.maximum(moves.upper - volumes, 0) * is_network,
+            matrix,
+            moves.row_lower,
+            np.where(loose, np.maximum(moves.row_upper - used, 0), 0),
+        )
+        towards_zero = -(self._x[tied] + volumes) * is_flow
+        return volumes + Region(rerouting).nearest(towards_zero, is_flow.astype(float))

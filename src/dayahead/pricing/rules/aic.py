@@ -1,0 +1,54 @@
+"""Average incremental cost pricing: convex hull prices with losers capped at their dispatch."""
+
+import numpy as np
+
+from dayahead.arrays import Bools
+from dayahead.market import Kind, Market
+from dayahead.market.outcome import Allocation
+from dayahead.pricing.auction import Auction
+from dayahead.pricing.options import Options
+from dayahead.pricing.result import Pricing
+from dayahead.pricing.rule import Rule
+from dayahead.settlement.accounts import CENT, accounts
+from dayahead.solver.clock import Clock
+from dayahead.solver.formulation import Restriction
+
+RULE = Rule(
+    title="Average cost",
+    phrase="average cost pricing",
+    meaning="Keeps the best welfare, at prices that reach losing bids' average incremental cost.",
+    position=7,
+    own_options=("aic_margin",),
+)
+
+
+def price(market: Market, options: Options, clock: Clock) -> Pricing:
+    auction = Auction(market, options, clock)
+    market, allocation = auction.market, auction.allocation
+    capped = accounts(market, allocation, auction.marginal_prices().value).bid_make_whole > CENT
+    while True:
+        restriction = _restriction(market, allocation, capped, options.aic_margin)
+        prices, relaxation = auction.hull_prices(restriction)
+        losers = accounts(market, allocation, prices.value).bid_make_whole > CENT
+        if not (losers & ~capped).any():
+            return auction.priced(
+                prices, relaxation=relaxation, restriction=restriction, capped=capped
+            )
+        capped |= losers
+
+
+def _restriction(
+    market: Market, allocation: Allocation, capped: Bools, margin: float
+) -> Restriction:
+    steps = market.steps
+    size = np.abs(steps.quantity)
+    # A block has one ratio, so its largest step sets the margin for all.
+    largest = np.zeros(len(market.bids) + 1)
+    np.maximum.at(largest, steps.bid, size)
+    size = np.where(
+        np.append(market.bids.kind == Kind.BLOCK, False)[steps.bid], largest[steps.bid], size
+    )
+    ceiling = np.clip(allocation.ratio + margin / np.maximum(size, 1e-300), steps.min_ratio, 1)
+    return Restriction(
+        allocation.commitment == 0, np.where(np.append(capped, False)[steps.bid], ceiling, 1)
+    )
