@@ -1,12 +1,15 @@
 # Price every instance under every rule and scenario, and report. See docs/workflow.md.
+#
+#   raw files -> convert_instance -> results/instances/<instance>/
+#             -> price_market     -> results/runs/<instance>/<rule>/
+#             -> write_tables, write_figures, write_report
+
+from dayahead.workflow.startup import start_run
+
+internals, plan, freshness = start_run(workflow, config)
 
 
 include: "workflow/rules/common.smk"
-
-
-plan = make_plan()
-
-
 include: "workflow/rules/retrieve.smk"
 include: "workflow/rules/convert.smk"
 include: "workflow/rules/price.smk"
@@ -20,7 +23,8 @@ rule all:
     """The grid, its summary, the tables, the figures and the report."""
     default_target: True
     input:
-        runs_and_receipts,
+        expand(f"{INSTANCE}/conversion.json", instance=plan.instances),
+        of_runs(plan.runs, "summary.json"),
         rules.write_tables.output,
         rules.write_figures.output,
         rules.refuse_faults.output if plan.config.strict else [],

@@ -1,5 +1,6 @@
 """What the benchmarks share: measuring a process, finding the real data, printing Markdown."""
 
+import csv
 import json
 import os
 import platform
@@ -58,6 +59,15 @@ def run_clear(source: Path, rule: str, out: Path, *options: str) -> tuple[Usage,
     """`dayahead clear` as a whole process, and the summary of its verified result."""
     usage = run_process([*DAYAHEAD, "clear", source, "--rule", rule, "--out", out, *options])
     return usage, json.loads((out / "summary.json").read_text(encoding="utf-8"))
+
+
+def verified_runs(project: Path, expected: int) -> int:
+    """How many runs a workflow verified. If that is not all, the benchmark ends."""
+    with (project / "results/summary.csv").open(encoding="utf-8-sig", newline="") as file:
+        count = sum(row["verified"].lower() == "true" for row in csv.DictReader(file))
+    if count != expected:
+        sys.exit(f"Only {count} of {expected} runs are verified.")
+    return count
 
 
 def add_data_argument(parser: ArgumentParser, *, required: bool = True) -> None:

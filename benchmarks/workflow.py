@@ -1,6 +1,5 @@
-"""How the workflow's own costs grow up to a year of instances, and the paper's grid as a whole."""
+"""The workflow: the cost of a real day, the paper's grid, and growth up to a year of instances."""
 
-import csv
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterator, Sequence
@@ -8,33 +7,49 @@ from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measure import Usage, add_data_argument, print_machine, print_table, run_process
+from benchmarks.measure import (
+    Usage,
+    add_data_argument,
+    print_machine,
+    print_table,
+    run_process,
+    verified_runs,
+)
+from benchmarks.real_days import cost_of_a_day
 from dayahead.generate import generate_market, write_generated
 from dayahead.pricing.catalogue import PAPER_RULES
 from dayahead.workflow import SNAKEFILE, paper
 
 AGGREGATES = ("write_tables", "write_figures", "write_report")
+PARTS = ("days", "paper", "growth")
 STAGES = ("Planning", "No-change rerun", "Aggregation")
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     add_data_argument(parser, required=False)
+    parser.add_argument("--parts", nargs="+", default=PARTS, choices=PARTS)
+    parser.add_argument("--against", default="595671a", help="the commit to compare a day with")
+    parser.add_argument("--copies", type=int, default=6, help="of the real days; at least 2")
     parser.add_argument("--sizes", type=int, nargs="+", default=[1, 92, 183, 365])
     parser.add_argument("--cores", type=int, default=2)
     args = parser.parse_args()
 
     print_machine("snakemake")
     with TemporaryDirectory() as scratch:
-        if args.data:
+        if args.data and "days" in args.parts:
+            days = args.data / "omie"
+            cost_of_a_day(Path(scratch, "days"), days, args.against, args.copies, args.cores)
+        if args.data and "paper" in args.parts:
             paper_grid(Path(scratch, "paper"), args.data / "paper", args.cores)
-        growth(Path(scratch, "year"), sorted(set(args.sizes)), args.cores)
+        if "growth" in args.parts:
+            growth(Path(scratch, "year"), sorted(set(args.sizes)), args.cores)
 
 
 def paper_grid(project: Path, source: Path, cores: int) -> None:
     paper.retrieve(str(source), project / "resources/instances")
     usage = snakemake(project, cores)
-    runs = verified_runs(project, len(paper.INSTANCES))
+    runs = verified_runs(project, len(paper.INSTANCES) * len(PAPER_RULES))
     print(f"The paper's instances, from raw files to the report, on {cores} cores.\n")
     print_table(
         ["Verified runs", "Seconds", "CPU seconds"], [[runs, usage.seconds, usage.cpu_seconds]]
@@ -74,7 +89,7 @@ def grow(project: Path, sizes: Sequence[int], cores: int) -> Iterator[list[float
         if "Nothing to be done" not in rerun.output:
             sys.exit(f"A second run did something:\n{rerun.output}")
         times = (usage.seconds for usage in (building, planning, rerun, aggregation))
-        yield [size, verified_runs(project, size), *times]
+        yield [size, verified_runs(project, size * len(PAPER_RULES)), *times]
 
 
 def ratios(before: Sequence[float], after: Sequence[float]) -> list[object]:
@@ -92,14 +107,6 @@ def per_added(before: Sequence[float], after: Sequence[float]) -> list[object]:
 def snakemake(project: Path, cores: int, *args: str) -> Usage:
     command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE, "--cores", str(cores)]
     return run_process([*command, *args], cwd=project)
-
-
-def verified_runs(project: Path, instances: int) -> int:
-    with (project / "results/summary.csv").open(encoding="utf-8-sig", newline="") as file:
-        count = sum(row["verified"].lower() == "true" for row in csv.DictReader(file))
-    if count != instances * len(PAPER_RULES):
-        sys.exit(f"Only {count} runs of {instances} instances are verified.")
-    return count
 
 
 if __name__ == "__main__":

@@ -4,8 +4,9 @@ import csv
 from collections import Counter
 from pathlib import Path
 
+from dayahead.report import TABLE_FILES
 from dayahead.report.tables import write_tables
-from dayahead.workflow.aggregation import logged, run_folders
+from dayahead.workflow.jobs.aggregation import building, parser_for_runs
 
 
 def tally(table: Path) -> str:
@@ -15,7 +16,9 @@ def tally(table: Path) -> str:
 
 
 if __name__ == "__main__":
-    with logged(snakemake.log[0]):
-        folder = Path(snakemake.output.tables[0]).parent
-        write_tables(run_folders(snakemake.input.runs), folder)
-        print(f"Figures in {folder / 'published.md'}: {tally(folder / 'published.csv')}")
+    parser = parser_for_runs(__doc__)
+    parser.add_argument("--out", required=True, type=Path, help="the folder for the tables")
+    args = parser.parse_args()
+    with building(args.out / TABLE_FILES[0], args):
+        write_tables(args.runs, args.out)
+    print(f"Figures in {args.out / 'published.md'}: {tally(args.out / 'published.csv')}")

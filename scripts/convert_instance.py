@@ -1,14 +1,6 @@
-"""Store one instance as Parquet. A shell command, since `script:` would import Snakemake."""
+"""Read one instance and store it as Parquet. See --help."""
 
-import json
-import sys
-from pathlib import Path
-
-from dayahead.workflow.conversion import convert_instance
-from dayahead.workflow.supervision import Job
+from dayahead.workflow.jobs.fork_server import hand_over
 
 if __name__ == "__main__":
-    text, receipt, log, attempt, minutes = sys.argv[1:]
-    order = json.loads(text)
-    job = Job.of(order, Path(log), int(attempt), float(minutes))
-    sys.exit(convert_instance(order, Path(receipt), job))
+    raise SystemExit(hand_over("dayahead.workflow.jobs.convert_instance"))

@@ -1,14 +1,6 @@
-"""Clear one market under one rule. A shell command, since `script:` would import Snakemake."""
+"""Clear one stored market under one rule, and verify the result. See --help."""
 
-import json
-import sys
-from pathlib import Path
-
-from dayahead.workflow.pricing import price_market
-from dayahead.workflow.supervision import Job
+from dayahead.workflow.jobs.fork_server import hand_over
 
 if __name__ == "__main__":
-    text, receipt, summary, log, attempt, minutes = sys.argv[1:]
-    order = json.loads(text)
-    job = Job.of(order, Path(log), int(attempt), float(minutes))
-    sys.exit(price_market(order, Path(receipt), Path(summary), job))
+    raise SystemExit(hand_over("dayahead.workflow.jobs.price_market"))

@@ -3,8 +3,12 @@
 from pathlib import Path
 
 from dayahead.report.page import write_chart_library
-from dayahead.workflow.aggregation import logged
+from dayahead.workflow.jobs.aggregation import building
+from dayahead.workflow.jobs.arguments import job_parser
 
 if __name__ == "__main__":
-    with logged(snakemake.log[0]):
-        write_chart_library(Path(snakemake.output.library))
+    parser = job_parser(__doc__, supervised=False)
+    parser.add_argument("--out", required=True, type=Path, help="the file for the script")
+    args = parser.parse_args()
+    with building(args.out, args):
+        write_chart_library(args.out)

@@ -3,9 +3,12 @@
 from pathlib import Path
 
 from dayahead.report.page import write_report
-from dayahead.workflow.aggregation import logged, run_folders
+from dayahead.workflow.jobs.aggregation import building, parser_for_runs
 
 if __name__ == "__main__":
-    with logged(snakemake.log[0]):
-        runs = run_folders(snakemake.input.runs)
-        write_report(runs, Path(snakemake.output.page), Path(snakemake.input.library))
+    parser = parser_for_runs(__doc__)
+    parser.add_argument("--library", type=Path, help="the file from write_chart_library.py")
+    parser.add_argument("--out", required=True, type=Path, help="the file for the page")
+    args = parser.parse_args()
+    with building(args.out, args):
+        write_report(args.runs, args.out, args.library)

@@ -3,10 +3,13 @@
 from pathlib import Path
 
 from dayahead.report.tables import write_summary, write_tables
-from dayahead.workflow.aggregation import logged, run_folders
+from dayahead.workflow.jobs.aggregation import building, parser_for_runs
 
 if __name__ == "__main__":
-    with logged(snakemake.log[0]):
-        runs = run_folders(snakemake.input.runs)
-        write_summary(runs, Path(snakemake.output.summary))
-        write_tables(runs, Path(snakemake.output.tables[0]).parent)
+    parser = parser_for_runs(__doc__)
+    parser.add_argument("--summary", required=True, type=Path, help="the file for a row per run")
+    parser.add_argument("--out", required=True, type=Path, help="the folder for the tables")
+    args = parser.parse_args()
+    with building(args.summary, args):
+        write_summary(args.runs, args.summary)
+        write_tables(args.runs, args.out)

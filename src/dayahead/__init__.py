@@ -1,10 +1,10 @@
 """Compare pricing rules in day-ahead electricity auctions. docs/api.md describes these names."""
 
-from typing import TYPE_CHECKING, Any
-
-from dayahead.errors import DayaheadError, InputError
-
+# Every job of the workflow imports this file first, so it imports nothing: not even `typing`.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from dayahead.api import (
         Result,
         clear,
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         validate,
         verify_folder,
     )
+    from dayahead.errors import DayaheadError, InputError
 
 __all__ = [
     "DayaheadError",
@@ -28,8 +29,8 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    """Every job imports this package, so pandas and the solvers wait until they are asked for."""
+def __getattr__(name: str) -> "Any":
+    """Import a public name when it is first asked for."""
     if name == "__version__":
         from importlib.metadata import version
 
@@ -37,7 +38,9 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         from importlib import import_module
 
-        return getattr(import_module("dayahead.api"), name)
+        return getattr(
+            import_module("dayahead.errors" if name.endswith("Error") else "dayahead.api"), name
+        )
     raise AttributeError(f"module 'dayahead' has no attribute {name!r}")
 
 

@@ -18,7 +18,8 @@ from dayahead.market import Market
 from dayahead.readers import read_market, validate
 from dayahead.solver.clock import Progress
 from dayahead.storage.files import reading
-from dayahead.storage.outcomes import TABLES, load_run
+from dayahead.storage.layout import RUN_TABLES
+from dayahead.storage.outcomes import load_run
 from dayahead.verify import verify_folder
 
 __all__ = ["Result", "clear", "compare", "load_result", "read_market", "validate", "verify_folder"]
@@ -95,7 +96,7 @@ def load_result(folder: Path | str) -> Result:
     folder = Path(folder)
     summary = load_run(folder)[1].summary
     tables = {}
-    for name in TABLES:
+    for name in RUN_TABLES:
         with reading(path := folder / f"{name}.parquet"), path.open("rb") as file:
             tables[name] = pd.read_parquet(file)
     return Result(summary, **tables)

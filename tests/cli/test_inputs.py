@@ -5,7 +5,6 @@ import pytest
 
 from dayahead.clearing.run import clear_verified
 from dayahead.readers import read_market
-from dayahead.storage.markets import market_digest
 from tests.readers import saved
 from tests.readers.omie import made_up
 
@@ -61,7 +60,7 @@ def test_one_seed_generates_one_synthetic_book(dayahead, kind):
         assert dayahead("generate", folder, "--seed", seed, *kind, *SMALL).code == 0
     first, again, other = (read_market(f"{folder}/book") for folder in "abc")
     assert first.origin.synthetic and (len(first.zones), first.periods) == (2, 4)
-    assert market_digest(first) == market_digest(again) != market_digest(other)
+    assert first.digest == again.digest != other.digest
 
 
 @pytest.mark.parametrize(

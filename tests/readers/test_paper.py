@@ -6,7 +6,6 @@ import pytest
 
 from dayahead.market import NONE, Bids, Lines, Steps
 from dayahead.readers import read_market
-from dayahead.storage.markets import market_digest
 from tests.readers.saved import PAPER, faults, read, save
 
 
@@ -123,7 +122,7 @@ def test_period_labels_are_sorted_and_renumbered(tmp_path):
 
 def test_ids_that_became_floats_still_match(tmp_path):
     floats = read(tmp_path / "a", edited("mp_hourly", "1,7,0.8,11", "1.0,7.0,0.8,1.1e+01"))
-    assert market_digest(floats) == market_digest(read(tmp_path / "b", PAPER))
+    assert floats.digest == read(tmp_path / "b", PAPER).digest
 
 
 @pytest.mark.parametrize("spelling", ['"1,007"', "1.007", "1\xa0007"])

@@ -13,7 +13,7 @@ from dayahead.errors import InputError, UnsupportedError
 from dayahead.market import Origin, Units
 from dayahead.market.columns import Table
 from dayahead.storage.files import replacing
-from dayahead.storage.markets import load_market, market_digest, save_market
+from dayahead.storage.markets import load_market, save_market
 from dayahead.storage.outcomes import TABLES, load_run
 from dayahead.verify import verify_folder
 from tests.support.books import bid, book, buy, sell
@@ -52,15 +52,15 @@ def test_names_survive_as_they_are(tmp_path):
 
 def test_the_digest_follows_content_and_not_the_name():
     market = book(buy(10, 50), sell(10, 20))
-    assert market_digest(replace(market, name="other")) == market_digest(market)
-    assert market_digest(replace(market, period_minutes=15)) != market_digest(market)
-    assert market_digest(book(buy(10, 50.01), sell(10, 20))) != market_digest(market)
+    assert replace(market, name="other").digest == market.digest
+    assert replace(market, period_minutes=15).digest != market.digest
+    assert book(buy(10, 50.01), sell(10, 20)).digest != market.digest
 
 
 def test_a_run_stored_in_format_version_1_opens_and_verifies():
     market, outcome = load_run(VERSION_1)
     assert outcome.summary["format_version"] == 1
-    assert market_digest(market) == outcome.summary["input_digest"]
+    assert market.digest == outcome.summary["input_digest"]
     assert len(outcome.constraints) and len(outcome.flows) and outcome.relaxation
     assert verify_folder(VERSION_1) == []
 

@@ -7,7 +7,6 @@ import pytest
 from dayahead.errors import InfeasibleError
 from dayahead.market import Kind
 from dayahead.pricing.catalogue import RULES
-from dayahead.storage.markets import market_digest
 from dayahead.verify import check
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.book import Book
@@ -133,7 +132,7 @@ def test_the_true_income_condition_is_enforced():
     dearer = market(200.02)
     assert_caught(
         dearer,
-        with_summary(outcome, input_digest=market_digest(dearer)),
+        with_summary(outcome, input_digest=dearer.digest),
         "misses its minimum income",
     )
 

@@ -9,15 +9,15 @@ import pytest
 HANGING_JOB = """
 import subprocess, sys
 from pathlib import Path
-from dayahead.workflow.supervision import Job, supervise
+from dayahead.workflow.jobs.supervision import Job, supervise
 
 def work(terminal):
     solver = subprocess.Popen(["sleep", "600"])
     Path("solver").write_text(str(solver.pid))
     solver.wait()
 
-job = Job("key", "a under ip", Path("log"), can_retry=sys.argv[1] == "True", seconds=1)
-sys.exit(supervise(job, work, record=Path("row").write_text))
+job = Job("a under ip", Path("row"), log=Path("log"), can_retry=sys.argv[1] == "True", seconds=1)
+sys.exit(supervise(job, work, record_failure=Path("row").write_text))
 """
 
 

@@ -1,19 +1,21 @@
-# The config, the plan, and the functions that the rules share.
+# The functions that the rules share.
+#
+# Files are compared by content, through fingerprints (see dayahead/workflow/fingerprints.py). So
+# large inputs are `ancient`, which tells Snakemake to leave their times aside.
 
-import atexit
+import os
 import sys
-import time
-from pathlib import Path
 
-from dayahead.errors import InputError
 from dayahead.pricing.catalogue import RULES
-from dayahead.report import FIGURE_NAMES, TABLE_FILES
-from dayahead.workflow import ROOT, digests, faults, sizing, state
-from dayahead.workflow.config_layers import load_config
+from dayahead.report import FIGURE_NAMES, PAGE_TABLES, TABLE_FILES
+from dayahead.storage.layout import MARKET_TABLES, RUN_TABLES
+from dayahead.workflow import ROOT, sizing
+from dayahead.workflow.freshness import run_folder
 from dayahead.workflow.paper import is_retrieved
-from dayahead.workflow.plan import RECEIPT, SCENARIO_SUMMARY, SUMMARY, Plan
+from dayahead.workflow.paths import INSTANCE, RUN, SCENARIO_RUN
 
-EPOCH = local(str(state.EPOCH))
+# Only the first Snakemake can start a job again with more memory.
+RETRIES = plan.config.retries if internals.is_main_process else 0
 
 
 wildcard_constraints:
@@ -22,69 +24,73 @@ wildcard_constraints:
     rule="|".join(RULES),
 
 
-def read_config():
-    """In place of `configfile:`, which reads only UTF-8 and hides a key given twice."""
-    if not workflow.modifier.is_main_snakefile():
-        return load_config(overrides=config, source="the module's config")
-    given = workflow.config_settings
-    files = list(given.configfiles)
-    if Path("config.yaml").exists() and not given.replace_workflow_config:
-        files.insert(0, Path("config.yaml"))
-    settings = load_config(files, given.config)
-    # What `snakemake --report` shows.
-    config.update(settings.model_dump(mode="json", exclude_unset=True))
-    return settings
+# Slurm runs the jobs of a group one after another. Each takes the group's only slot, so that
+# Snakemake adds up their run times to match.
+resource_scopes:
+    group_slot="local",
 
 
-def make_plan():
-    try:
-        settings = read_config()
-        if not workflow.is_main_process:
-            return Plan(settings, spawned=True)
-        state.enter_project()
-        planned = Plan(settings)
-    except InputError as error:
-        sys.exit("\n".join(map(str, error.faults)))
-    except OSError as error:
-        sys.exit(f"Cannot write to {Path.cwd()}: {error}")
-    # Unlike `onsuccess`, this also speaks when there was nothing to do, and from a module.
-    atexit.register(say_closing_words, planned, Path.cwd())
-    return planned
+internals.limit_resource("group_slot", 1)
 
 
-def say_closing_words(plan, project):
-    executed = workflow.scheduler is not None and not workflow.dryrun
-    summaries = [
-        project / job.output.summary
-        for job in (workflow.dag.jobs if executed else [])
-        if job.rule.snakefile == PRICE_RULES
-        and (workflow.dag.finished(job) or not workflow.dag.needrun(job))
-    ]
-    if words := faults.closing_words(summaries, plan.warnings):
-        print(f"\n{words}", file=sys.stderr)
+def group_slot(wildcards):
+    return int(internals.on_cluster)
 
 
-def retries():
-    """Only the first Snakemake can start a job again with more memory."""
-    return plan.config.retries if workflow.is_main_process else 0
+def retries_left(wildcards, attempt):
+    return max(plan.config.retries + 1 - attempt, 0)
 
 
-def command(script):
+def script(name):
     """A param that takes `output` is not compared, so moving the environment reruns nothing."""
-    return lambda wildcards, output: [sys.executable, str(ROOT / "scripts" / script)]
+    return lambda wildcards, output: [sys.executable, os.path.join(ROOT, "scripts", name)]
 
 
-def all_runs(wildcards):
-    return plan.summaries()
+def folder_of_output(wildcards, output):
+    return os.path.dirname(output[-1])
 
 
-def runs_and_receipts(wildcards):
-    """Snakemake rebuilds a deleted file only if a target names it."""
-    return plan.summaries() + expand(RECEIPT, instance=plan.instances)
+def folder_of_input(wildcards, input):
+    return os.path.dirname(input[0])
 
 
-def paper_runs(wildcards):
-    return plan.paper_summaries()
+def rerun_if_changed(check):
+    """An input function that names no file, and forces the job if its fingerprint has changed."""
+
+    def no_files(wildcards):
+        check(wildcards)
+        return []
+
+    return no_files
+
+
+def raw_files(wildcards):
+    """`local`, because a module's prefix does not apply to the instance folder."""
+    return [local(file) for file in plan.raw_inputs(wildcards)]
+
+
+def of_runs(runs, *names):
+    """An input function for these files of each run."""
+    return lambda wildcards: [f"{run_folder(run)}/{name}" for run in runs() for name in names]
+
+
+def report_check(files, runs=list):
+    """For a job that makes these files from these runs. It returns the job's fingerprint."""
+    return lambda wildcards: freshness.check_report(files, runs())
+
+
+def report_mb(wildcards, input, attempt):
+    return sizing.report_mb(len(input.summaries), attempt)
+
+
+def report_minutes(wildcards, input, attempt):
+    return sizing.report_minutes(len(input.summaries), attempt)
+
+
+def rerun_if_files_are_missing(wildcards):
+    if not is_retrieved(plan.folder):
+        internals.force(rules.retrieve_paper.output)
+    return []
 
 
 def paper_targets(wildcards):
@@ -92,12 +98,4 @@ def paper_targets(wildcards):
         checkpoints.retrieve_paper.get()
         # The record of an earlier retrieval, whose files have since gone.
         return rules.retrieve_paper.output
-    return [*plan.paper_summaries(), *rules.compare_paper.output]
-
-
-def report_mb(wildcards, input, attempt):
-    return sizing.report_mb(len(input), attempt)
-
-
-def report_minutes(wildcards, input, attempt):
-    return sizing.report_minutes(len(input), attempt)
+    return [*of_runs(plan.paper_runs, "summary.json")(wildcards), *rules.compare_paper.output]

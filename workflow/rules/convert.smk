@@ -1,29 +1,32 @@
 rule convert_instance:
     """Read one instance and store it as Parquet."""
     input:
-        EPOCH,
+        rerun_if_changed(freshness.check_conversion),
+        raw=ancient(raw_files),
     output:
-        receipt=RECEIPT,
+        status=f"{INSTANCE}/conversion.json",
+        header=f"{INSTANCE}/market.json",
+        tables=[f"{INSTANCE}/{table}.parquet" for table in MARKET_TABLES],
     log:
         "results/logs/convert/{instance}.log",
-    retries: retries()
+    retries: RETRIES
     group:
         plan.conversion_group
     resources:
-        mem_mb=lambda wildcards, attempt: sizing.conversion_mb(
-            plan.input_mb.get(wildcards.instance, 0), attempt
-        ),
-        runtime=lambda wildcards, attempt: sizing.conversion_minutes(
-            plan.input_mb.get(wildcards.instance, 0), attempt
-        ),
-        try_number=lambda wildcards, attempt: attempt,
-        turn=1,
+        mem_mb=plan.conversion_mb,
+        runtime=plan.conversion_minutes,
+        retries_left=retries_left,
+        group_slot=group_slot,
     params:
-        causes=plan.conversion_causes,
-        command=command("convert_instance.py"),
-        order=lambda wildcards, output: plan.conversion_order(wildcards),
+        script=script("convert_instance.py"),
+        files=lambda wildcards, input: plan.instance(wildcards).files,
+        name=lambda wildcards: plan.instance(wildcards).name,
+        format=lambda wildcards: plan.instance(wildcards).format,
+        out=folder_of_output,
+        fingerprint=plan.conversion_fingerprint,
     message:
         "Convert {wildcards.instance}"
     shell:
-        "exec {params.command:q} {params.order:q} {output:q} {log:q}"
-        " {resources.try_number} {resources.runtime}"
+        "{params.script:q} {params.files:q} --name={params.name:q} --format={params.format}"
+        " --out={params.out:q} --log={log:q} --fingerprint={params.fingerprint}"
+        " --runtime={resources.runtime} --retries-left={resources.retries_left}"

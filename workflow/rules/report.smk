@@ -1,114 +1,153 @@
+SUMMARY = "results/summary.csv"
+TABLES = expand("results/tables/{file}", file=TABLE_FILES)
+SVG = expand("results/figures/{name}.svg", name=FIGURE_NAMES)
+PDF = expand("results/figures/{name}.pdf", name=FIGURE_NAMES)
+LIBRARY = "results/cache/charts.js"
+PAGE = "results/report.html"
+PAPER_TABLES = expand("results/paper/{file}", file=TABLE_FILES)
+NO_FAULTS = "results/logs/no_faults"
+
+check_tables = report_check([SUMMARY, *TABLES], plan.runs)
+check_figures = report_check([*SVG, *PDF], plan.runs)
+check_library = report_check([LIBRARY])
+check_page = report_check([PAGE], plan.runs)
+check_paper_tables = report_check(PAPER_TABLES, plan.paper_runs)
+check_no_faults = report_check([NO_FAULTS], plan.runs)
+
+
 rule write_tables:
     """A row per run, and the paper's tables as CSV, Markdown and LaTeX."""
     input:
-        runs=all_runs,
-        epoch=EPOCH,
+        rerun_if_changed(check_tables),
+        summaries=of_runs(plan.runs, "summary.json"),
+        bids=ancient(of_runs(plan.income_condition_runs, "bids.parquet")),
     output:
-        summary=report("results/summary.csv", category="Tables"),
-        tables=report(expand("results/tables/{file}", file=TABLE_FILES), category="Tables"),
+        summary=report(SUMMARY, category="Tables"),
+        tables=report(TABLES, category="Tables"),
     log:
         "results/logs/write_tables.log",
     localrule: True
     params:
-        code=digests.report_digest(),
+        script=script("write_tables.py"),
+        out=folder_of_output,
+        fingerprint=check_tables,
     message:
         "Write the summary and the tables"
-    script:
-        "../../scripts/write_tables.py"
+    shell:
+        "{params.script:q} --summary={output.summary:q} --out={params.out:q} --log={log:q}"
+        " --fingerprint={params.fingerprint} {input.summaries:q}"
 
 
 rule write_figures:
     """The report's charts as SVG and PDF."""
     input:
-        runs=all_runs,
-        epoch=EPOCH,
+        rerun_if_changed(check_figures),
+        summaries=of_runs(plan.runs, "summary.json"),
+        prices=ancient(of_runs(plan.runs, "prices.parquet")),
+        bids=ancient(of_runs(plan.income_condition_runs, "bids.parquet")),
     output:
-        svg=report(expand("results/figures/{name}.svg", name=FIGURE_NAMES), category="Figures"),
-        pdf=expand("results/figures/{name}.pdf", name=FIGURE_NAMES),
+        svg=report(SVG, category="Figures"),
+        pdf=PDF,
     log:
         "results/logs/write_figures.log",
-    retries: retries()
+    retries: RETRIES
     resources:
         mem_mb=report_mb,
         runtime=report_minutes,
     params:
-        code=digests.report_digest(),
+        script=script("write_figures.py"),
+        out=folder_of_output,
+        fingerprint=check_figures,
     message:
         "Draw the figures"
-    script:
-        "../../scripts/write_figures.py"
+    shell:
+        "{params.script:q} --out={params.out:q} --log={log:q} --fingerprint={params.fingerprint}"
+        " {input.summaries:q}"
 
 
 rule write_chart_library:
     """The slow part of the page, which depends on no run."""
     input:
-        EPOCH,
+        rerun_if_changed(check_library),
     output:
-        library="results/cache/charts.js",
+        library=LIBRARY,
     log:
         "results/logs/write_chart_library.log",
     localrule: True
     params:
-        code=digests.report_digest(),
+        script=script("write_chart_library.py"),
+        fingerprint=check_library,
     message:
         "Bundle the chart library"
-    script:
-        "../../scripts/write_chart_library.py"
+    shell:
+        "{params.script:q} --out={output:q} --log={log:q} --fingerprint={params.fingerprint}"
 
 
 rule write_report:
     """One self-contained page."""
     input:
-        runs=all_runs,
+        rerun_if_changed(check_page),
+        summaries=of_runs(plan.runs, "summary.json"),
+        tables=ancient(of_runs(plan.runs, *(f"{table}.parquet" for table in PAGE_TABLES))),
+        markets=ancient(of_runs(plan.runs, "market")),
         library=rules.write_chart_library.output.library,
-        epoch=EPOCH,
     output:
-        page=report("results/report.html", category="Report"),
+        page=report(PAGE, category="Report"),
     log:
         "results/logs/write_report.log",
-    retries: retries()
+    retries: RETRIES
     resources:
         mem_mb=report_mb,
         runtime=report_minutes,
     params:
-        code=digests.report_digest(),
+        script=script("write_report.py"),
+        fingerprint=check_page,
     message:
         "Write {output.page}"
-    script:
-        "../../scripts/write_report.py"
+    shell:
+        "{params.script:q} --library={input.library:q} --out={output:q} --log={log:q}"
+        " --fingerprint={params.fingerprint} {input.summaries:q}"
 
 
 rule compare_paper:
     """The paper's tables for its own instances alone, and ours beside the published figures."""
     input:
-        runs=paper_runs,
-        epoch=EPOCH,
+        rerun_if_changed(check_paper_tables),
+        summaries=of_runs(plan.paper_runs, "summary.json"),
     output:
-        tables=expand("results/paper/{file}", file=TABLE_FILES),
+        tables=PAPER_TABLES,
     log:
         "results/logs/compare_paper.log",
     localrule: True
     params:
-        code=digests.report_digest(),
+        script=script("compare_paper.py"),
+        out=folder_of_output,
+        fingerprint=check_paper_tables,
     message:
         "Compare with the paper"
-    script:
-        "../../scripts/compare_paper.py"
+    shell:
+        "{params.script:q} --out={params.out:q} --log={log:q} --fingerprint={params.fingerprint}"
+        " {input.summaries:q}"
 
 
 rule refuse_faults:
     """Under `strict`, fail on any fault, once everything else is built."""
     input:
+        rerun_if_changed(check_no_faults),
         rules.write_tables.output.summary,
         rules.write_figures.output,
         rules.write_report.output,
-        runs=all_runs,
+        summaries=of_runs(plan.runs, "summary.json"),
     output:
-        touch("results/logs/no_faults"),
+        NO_FAULTS,
     log:
         "results/logs/refuse_faults.log",
     localrule: True
+    params:
+        script=script("refuse_faults.py"),
+        fingerprint=check_no_faults,
     message:
         "Check that no run failed"
-    script:
-        "../../scripts/refuse_faults.py"
+    shell:
+        "{params.script:q} --out={output:q} --log={log:q} --fingerprint={params.fingerprint}"
+        " {input.summaries:q}"

@@ -15,7 +15,9 @@ from dayahead.market import Market
 from dayahead.market.outcome import Outcome
 from dayahead.pricing.options import Options
 from dayahead.solver.clock import Clock, Progress
-from dayahead.storage.outcomes import discard, load_run, save_summary, save_tables
+from dayahead.storage.layout import MARKET, SUMMARY
+from dayahead.storage.markets import load_market, save_market
+from dayahead.storage.outcomes import discard, load_outcome, save_summary, save_tables
 from dayahead.verify import check
 
 _DEFAULTS = Options()
@@ -30,17 +32,24 @@ def run_rule(
     progress: Progress | None = None,
     spent: float = 0.0,
     extra: Mapping[str, Any] | None = None,
+    market_is_stored: bool = False,
 ) -> dict[str, Any]:
     """Write a verified result, or the reason why there is none, and return its summary.
 
     `spent` is the part of the time limit that is already used. `extra` joins the summary.
+    `market_is_stored` says that the market was read from this very run's folder, so that it need
+    be neither written nor read back for the check.
     """
     clock = Clock(options.time_limit - spent, progress)
     with _interruptible(clock):
         try:
             outcome = clear_market(market, rule, options, clock)
+            (folder / SUMMARY).unlink(missing_ok=True)
+            if not market_is_stored:
+                save_market(market, folder / MARKET)
             save_tables(market, outcome, folder)
-            summary = _verified(*load_run(folder, outcome.summary)).summary
+            stored = market if market_is_stored else load_market(folder / MARKET)
+            summary = _verified(stored, load_outcome(stored, outcome.summary, folder)).summary
         except DayaheadError as error:
             discard(folder)
             summary = describe_run(market, rule, options) | describe_failure(error)

@@ -13,7 +13,6 @@ from dayahead.errors import DayaheadError
 from dayahead.market import Market
 from dayahead.market.outcome import PriceResults
 from dayahead.pricing.options import Options
-from dayahead.storage.markets import market_digest
 
 SUMMARY_KEYS = tuple(
     """
@@ -59,7 +58,7 @@ def describe_run(market: Market, rule: str, options: Options) -> dict[str, Any]:
         "from_published": list(origin.from_published),
         # JSON has no infinity, so "no time limit" is stored as null.
         "settings": {k: None if v == np.inf else v for k, v in asdict(options).items()},
-        "input_digest": market_digest(market),
+        "input_digest": market.digest,
         "versions": _versions(options.engine == "pyomo"),
     }
 

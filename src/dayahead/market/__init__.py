@@ -5,12 +5,16 @@ and units are referred to by position, from 0, with NONE for no reference. A nod
 period.
 """
 
-from dataclasses import dataclass, field
+import hashlib
+import json
+from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from dayahead.arrays import Floats, Ints, total_by
+from dayahead.market.columns import Table
 from dayahead.market.tables import (
     NONE,
     Bids,
@@ -85,6 +89,28 @@ class Market:
     @property
     def nodes(self) -> int:
         return len(self.zones) * self.periods
+
+    @property
+    def shape(self) -> dict[str, Any]:
+        """What the market is besides its tables, as plain values."""
+        return {
+            "zones": list(self.zones),
+            "periods": int(self.periods),
+            "period_minutes": int(self.period_minutes),
+            "flow_based_zones": [int(zone) for zone in self.flow_based_zones],
+        }
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the content, whatever the market's name and the file format it came in."""
+        digest = hashlib.sha256(json.dumps(self.shape).encode())
+        for spec in fields(self):
+            table = getattr(self, spec.name)
+            for label, values in table.columns().items() if isinstance(table, Table) else ():
+                digest.update(f"{spec.name}.{label}".encode())
+                is_text = values.dtype == object
+                digest.update(json.dumps(values.tolist()).encode() if is_text else values.tobytes())
+        return digest.hexdigest()
 
     def node(self, zone: Ints, period: Ints) -> Ints:
         return zone * self.periods + period

@@ -13,12 +13,10 @@ from dayahead.readers import files as names
 from dayahead.readers.instance import Instance, fingerprint, safe_id
 from dayahead.readers.spelling import name_key, nearest
 from dayahead.readers.tables.archive import sheet_parts
+from dayahead.storage.layout import CONVERSION, HEADER
 
 __all__ = ["Discovery", "Instance", "discover", "locate"]
 
-STORED_HEADER = "market.json"
-# What the workflow writes beside a stored market.
-RECEIPT_FILE = "conversion.json"
 _TABLES = {
     "paper": {name_key(table) for table in names.PAPER_TABLES},
     "tidy": {name_key(table) for table in names.TIDY_TABLES},
@@ -135,7 +133,7 @@ def _in_folder(folder: Path, files: list[Path]) -> tuple[list[Instance], list[st
     instances += [_workbook(path, labels) for path in rest if _is_tidy_workbook(path)]
     warnings: list[str] = []
     if form == "stored":
-        rest = [path for path in rest if path.name != RECEIPT_FILE]
+        rest = [path for path in rest if path.name != CONVERSION]
     taken = {path for instance in instances for path in instance.files}
     if rest := [path for path in rest if path not in taken]:
         from dayahead.readers import omie
@@ -153,8 +151,8 @@ def _in_folder(folder: Path, files: list[Path]) -> tuple[list[Instance], list[st
 
 def _tables(files: list[Path]) -> tuple[str, list[Path]]:
     """The layout of the tables in a folder, and their files."""
-    if any(path.name == STORED_HEADER for path in files):
-        return "stored", [f for f in files if f.name == STORED_HEADER or f.suffix == ".parquet"]
+    if any(path.name == HEADER for path in files):
+        return "stored", [f for f in files if f.name == HEADER or f.suffix == ".parquet"]
     found = {}
     for form, keys in _TABLES.items():
         tables = [f for f in files if names.table_key(f.name) in keys and _holds_one_table(f)]

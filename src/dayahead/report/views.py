@@ -11,7 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from dayahead.phrases import count
-from dayahead.report import paper, published, text
+from dayahead.report import PAGE_TABLES, paper, published, text
 from dayahead.report.answer import answer
 from dayahead.report.cases import Case
 from dayahead.report.charts.across import group_charts
@@ -50,7 +50,6 @@ TEMPLATES.globals.update(
     SYNTHETIC=SYNTHETIC,
     CENT=text.CENT,
 )
-_TABLES = ("prices", "bids", "flows", "constraints", "trace")
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ def instance_view(case: Case, curve_points: int) -> View:
         return View({"instance": _render("instance", **context, market=None)}, {})
     market = load_market(next(iter(case.results.values())).folder / "market")
     runs = {
-        rule: {name: read_table(run.folder, name) for name in _TABLES}
+        rule: {name: read_table(run.folder, name) for name in PAGE_TABLES}
         for rule, run in case.results.items()
     }
     prices, bids, traces = (

@@ -1,39 +1,67 @@
 """A market as a folder: market.json, and one Parquet file per table that has rows."""
 
-import hashlib
-import json
+import os
+import shutil
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, get_type_hints
 
+from dayahead.errors import refusal
 from dayahead.market import Market, Origin
 from dayahead.market.columns import Table
 from dayahead.storage.files import read_json, reading, replacing, write_json
+from dayahead.storage.layout import HEADER, MARKET_TABLES
 from dayahead.storage.parquet import read_columns, write_columns
 
-HEADER = "market.json"
-_TABLES: dict[str, type[Table]] = {
-    name: kind
-    for name, kind in get_type_hints(Market).items()
-    if isinstance(kind, type) and issubclass(kind, Table)
-}
+_TYPES = get_type_hints(Market)
+_TABLES: dict[str, type[Table]] = {name: _TYPES[name] for name in MARKET_TABLES}
 
 
-def save_market(market: Market, folder: Path) -> None:
+def save_market(market: Market, folder: Path, *, empty_tables: bool = False) -> None:
+    """With `empty_tables`, a table without rows gets a file too."""
     (folder / HEADER).unlink(missing_ok=True)
     rows = {name: len(getattr(market, name)) for name in _TABLES}
     for name, count in rows.items():
         path = folder / f"{name}.parquet"
-        if count:
+        if count or empty_tables:
             with replacing(path) as scratch:
                 write_columns(scratch, getattr(market, name).columns())
         else:
             path.unlink(missing_ok=True)
-    write_json(folder / HEADER, {**_header(market), "rows": rows, "digest": market_digest(market)})
+    header = {"name": market.name, **market.shape, "origin": asdict(market.origin)}
+    write_json(folder / HEADER, {**header, "rows": rows, "digest": market.digest})
+
+
+def save_no_market(name: str, cause: str, folder: Path) -> None:
+    """Every file of a market, without rows, and a header that refuses to be read as one."""
+    for table, kind in _TABLES.items():
+        with replacing(folder / f"{table}.parquet") as scratch:
+            write_columns(scratch, kind.of().columns())
+    write_json(folder / HEADER, {"name": name, "unreadable": cause})
+
+
+def link_market(source: Path, folder: Path) -> None:
+    """Put a stored market in a second folder, by hard links where the file system has them.
+
+    That is safe because stored files are only ever replaced, and never changed in place.
+    """
+    header = read_json(source / HEADER)
+    with reading(source / HEADER):
+        files = [f"{name}.parquet" for name, count in header["rows"].items() if count]
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    for name in (*files, HEADER):
+        try:
+            os.link(source / name, folder / name)
+        except OSError:
+            with replacing(folder / name) as scratch:
+                shutil.copyfile(source / name, scratch)
 
 
 def load_market(folder: Path) -> Market:
     header = read_json(folder / HEADER)
+    if cause := header.get("unreadable"):
+        raise refusal(str(folder / HEADER), f"the instance could not be converted ({cause})")
     tables: dict[str, Any] = {}
     for name, kind in _TABLES.items():
         path = folder / f"{name}.parquet"
@@ -42,29 +70,6 @@ def load_market(folder: Path) -> Market:
     with reading(folder / HEADER):
         plain = _tuples({f.name: header[f.name] for f in fields(Market) if f.name not in _TABLES})
         return Market(**{**plain, "origin": Origin(**_tuples(plain["origin"]))}, **tables)
-
-
-def market_digest(market: Market) -> str:
-    """SHA-256 of the market's content, whatever its name and the file format it came in."""
-    shape = {key: value for key, value in _header(market).items() if key not in ("name", "origin")}
-    digest = hashlib.sha256(json.dumps(shape).encode())
-    for name in _TABLES:
-        for label, values in getattr(market, name).columns().items():
-            digest.update(f"{name}.{label}".encode())
-            is_text = values.dtype == object
-            digest.update(json.dumps(values.tolist()).encode() if is_text else values.tobytes())
-    return digest.hexdigest()
-
-
-def _header(market: Market) -> dict[str, Any]:
-    return {
-        "name": market.name,
-        "zones": list(market.zones),
-        "periods": int(market.periods),
-        "period_minutes": int(market.period_minutes),
-        "flow_based_zones": [int(zone) for zone in market.flow_based_zones],
-        "origin": asdict(market.origin),
-    }
 
 
 def _tuples(content: dict[str, Any]) -> dict[str, Any]:

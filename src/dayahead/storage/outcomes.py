@@ -8,31 +8,35 @@ from typing import Any, get_type_hints
 import numpy as np
 
 from dayahead.errors import refusal
-from dayahead.market import NONE, Kind, Market
+from dayahead.market import NONE, Kind, Market, Steps
 from dayahead.market.outcome import Allocation, Outcome
 from dayahead.market.participants import participant_of
 from dayahead.storage.files import read_json, reading, replacing, write_json
-from dayahead.storage.markets import HEADER, load_market, save_market
-from dayahead.storage.parquet import Column, Labels, read_columns, write_columns
+from dayahead.storage.layout import HEADER, MARKET, MARKET_TABLES, RUN_TABLES, SUMMARY
+from dayahead.storage.markets import load_market
+from dayahead.storage.parquet import Column, Labels, decoded, read_coded, same_values, write_columns
 
-SUMMARY = "summary.json"
-MARKET = "market"
-TABLES = ("prices", "dispatch", "bids", "flows", "constraints", "trace")
+_TYPES = get_type_hints(Outcome)
 # Where each part of the relaxation is stored, as the column relaxed_<part>.
 _RELAXED = {"bids": "commitment", "dispatch": "ratio", "flows": "flow", "prices": "position"}
 
 
 def save_tables(market: Market, outcome: Outcome, folder: Path) -> None:
-    """Write everything but the summary, without which the folder is not a result."""
-    (folder / SUMMARY).unlink(missing_ok=True)
-    save_market(market, folder / MARKET)
+    """Write the outcome's tables. Without the summary, the folder is not a result yet."""
     labels = _labels(market)
-    for name in TABLES:
+    for name in RUN_TABLES:
         columns = {**labels[name], **getattr(outcome, name).columns()}
         if outcome.relaxation and name in _RELAXED:
             columns[f"relaxed_{_RELAXED[name]}"] = getattr(outcome.relaxation, _RELAXED[name])
         with replacing(folder / f"{name}.parquet") as scratch:
             write_columns(scratch, columns)
+
+
+def save_empty_tables(folder: Path) -> None:
+    """The tables of a run without a result: their columns, and no rows."""
+    nothing = Outcome({}, **{name: _TYPES[name].of() for name in RUN_TABLES})
+    save_tables(Market("", zones=(), periods=1, steps=Steps.of()), nothing, folder)
+    (folder / MARKET).mkdir(exist_ok=True)
 
 
 def save_summary(summary: Mapping[str, Any], folder: Path) -> None:
@@ -43,39 +47,38 @@ def discard(folder: Path) -> None:
     """Remove an earlier result, and nothing else that the folder holds."""
     (folder / SUMMARY).unlink(missing_ok=True)
     (folder / MARKET / HEADER).unlink(missing_ok=True)
-    for name in TABLES:
+    for name in RUN_TABLES:
         (folder / f"{name}.parquet").unlink(missing_ok=True)
-    for spec in fields(Market):
-        (folder / MARKET / f"{spec.name}.parquet").unlink(missing_ok=True)
+    for name in MARKET_TABLES:
+        (folder / MARKET / f"{name}.parquet").unlink(missing_ok=True)
 
 
-def load_run(folder: Path, summary: Mapping[str, Any] | None = None) -> tuple[Market, Outcome]:
-    """Read a result. `summary` stands in for a summary.json that is not written yet."""
-    summary = summary or read_json(folder / SUMMARY)
+def load_run(folder: Path) -> tuple[Market, Outcome]:
+    """Read a result, and the market that it cleared."""
+    summary = read_json(folder / SUMMARY)
     if summary.get("status") not in ("optimal", "feasible"):
         cause = f"the run has no result ({summary.get('status')}: {summary.get('message')})"
         raise refusal(str(folder / SUMMARY), cause)
     market = load_market(folder / MARKET)
-    labels, kinds = _labels(market), get_type_hints(Outcome)
+    return market, load_outcome(market, summary, folder)
+
+
+def load_outcome(market: Market, summary: Mapping[str, Any], folder: Path) -> Outcome:
+    """Read the tables, and check that their labels are those of the market."""
+    labels = _labels(market)
     tables, relaxed = {}, {}
-    for name in TABLES:
-        path = folder / f"{name}.parquet"
+    for name in RUN_TABLES:
+        path, kind = folder / f"{name}.parquet", _TYPES[name]
         with reading(path):
-            columns = read_columns(path)
-            _check_labels(path, columns, labels[name])
-            tables[name] = kinds[name](**{f.name: columns[f.name] for f in fields(kinds[name])})
+            columns = read_coded(path)
+            for label, expected in labels[name].items():
+                if not same_values(columns[label], expected):
+                    raise refusal(str(path), f"column {label} does not match the stored market")
+            tables[name] = kind(**{f.name: decoded(columns[f.name]) for f in fields(kind)})
         if (stored := f"relaxed_{_RELAXED.get(name)}") in columns:
-            relaxed[_RELAXED[name]] = columns[stored]
+            relaxed[_RELAXED[name]] = decoded(columns[stored])
     relaxation = Allocation(**relaxed) if len(relaxed) == len(_RELAXED) else None
-    return market, Outcome(summary, **tables, relaxation=relaxation)
-
-
-def _check_labels(path: Path, columns: Mapping[str, Any], labels: Mapping[str, Column]) -> None:
-    for name, expected in labels.items():
-        values = expected.texts() if isinstance(expected, Labels) else expected
-        if not np.array_equal(columns[name], values, equal_nan=values.dtype.kind == "f"):
-            cause = f"column {name} does not match the stored market"
-            raise refusal(str(path), cause)
+    return Outcome(summary, **tables, relaxation=relaxation)
 
 
 def _labels(market: Market) -> dict[str, dict[str, Column]]:

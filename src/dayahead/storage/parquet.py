@@ -30,6 +30,11 @@ class Labels:
     def texts(self) -> Texts:
         return np.array([*self.names, ""], object)[self.codes]
 
+    def recoded(self, known: dict[str, int]) -> NDArray[np.int32]:
+        """Per row, the number of its text in `known`, which gains the texts that it lacks."""
+        numbers = [known.setdefault(name, len(known)) for name in (*self.names, "")]
+        return np.array(numbers, np.int32)[self.codes]
+
 
 Column = NDArray[Any] | Labels
 
@@ -49,21 +54,44 @@ def write_columns(path: Path, columns: Mapping[str, Column]) -> None:
 
 
 def read_columns(path: Path) -> dict[str, NDArray[Any]]:
+    return {name: decoded(values) for name, values in read_coded(path).items()}
+
+
+def read_coded(path: Path) -> dict[str, Column]:
+    """With text as `Labels`, which spares a Python object per row."""
     with path.open("rb") as file:
-        schema = pq.ParquetFile(file).schema_arrow
-        texts = [f.name for f in schema if f.type in (pa.string(), pa.large_string())]
-        table = pq.ParquetFile(file, read_dictionary=texts).read(use_threads=False)
+        plain = pq.ParquetFile(file)
+        texts = [f.name for f in plain.schema_arrow if f.type in (pa.string(), pa.large_string())]
+        parquet = pq.ParquetFile(file, metadata=plain.metadata, read_dictionary=texts)
+        table = parquet.read(use_threads=False)
     if not len(table):
         return {name: np.zeros(0) for name in table.column_names}
-    return {name: _from_arrow(table[name].combine_chunks()) for name in table.column_names}
+    return {name: _from_arrow(_in_one_chunk(table[name])) for name in table.column_names}
+
+
+def decoded(values: Column) -> NDArray[Any]:
+    return values.texts() if isinstance(values, Labels) else values
+
+
+def same_values(left: Column, right: Column) -> bool:
+    if isinstance(left, Labels) and isinstance(right, Labels):
+        known: dict[str, int] = {}
+        return np.array_equal(left.recoded(known), right.recoded(known))
+    left, right = decoded(left), decoded(right)
+    return np.array_equal(left, right, equal_nan=right.dtype.kind == "f")
+
+
+def _in_one_chunk(column: pa.ChunkedArray) -> pa.Array:
+    # `combine_chunks` copies even a single chunk.
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _as_array(values: Column) -> pa.Array:
     if isinstance(values, Labels):
         # Parquet dictionaries hold each text once.
-        names, position = np.unique(np.array([*values.names, ""], object), return_inverse=True)
-        codes = _as_array(position[values.codes].astype(np.int32))
-        return pa.DictionaryArray.from_arrays(codes, _as_array(names))
+        names: dict[str, int] = {}
+        codes = _as_array(values.recoded(names))
+        return pa.DictionaryArray.from_arrays(codes, to_arrow(names))
     if values.dtype == object:
         return to_arrow(values)
     if values.dtype == bool:
@@ -73,10 +101,10 @@ def _as_array(values: Column) -> pa.Array:
     return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(data)])
 
 
-def _from_arrow(array: pa.Array) -> NDArray[Any]:
+def _from_arrow(array: pa.Array) -> Column:
     if array.null_count or not (array.type in _NUMBERS or array.type == pa.bool_()):
         if pa.types.is_dictionary(array.type) and not array.null_count:
-            return np.array(array.dictionary.to_pylist(), object)[_from_arrow(array.indices)]
+            return Labels(decoded(_from_arrow(array.indices)), array.dictionary.to_pylist())
         # Only a file that another program wrote gets here.
         return array.to_numpy(zero_copy_only=False)
     data = array.buffers()[1] or b""

@@ -7,7 +7,6 @@ import numpy as np
 
 from dayahead.market import Market
 from dayahead.market.outcome import Outcome
-from dayahead.storage.markets import market_digest
 from dayahead.verify.findings import EUR, EUR_PER_MWH, Findings
 from dayahead.verify.rules import CONDITIONS
 
@@ -25,7 +24,7 @@ def check_form(found: Findings, market: Market, outcome: Outcome) -> None:
     for key, value in numbers.items():
         is_number = isinstance(value, int | float) and math.isfinite(value)
         found.require(is_number, f"{key} is {value!r} in the summary, not a finite number")
-    same = summary.get("input_digest") == market_digest(market)
+    same = summary.get("input_digest") == market.digest
     found.require(same, "input_digest does not match the market")
 
     sizes = {

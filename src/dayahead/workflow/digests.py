@@ -29,7 +29,7 @@ def pricing_digest(rule: str, engine: str, in_scenario: bool) -> str:
 
 @cache
 def report_digest() -> str:
-    folders = (PACKAGE / "report", ROOT / "resources" / "published")
+    folders = (PACKAGE / "report", Path(ROOT, "resources", "published"))
     files = {file for folder in folders for file in folder.rglob("*") if _is_asset(file)}
     modules = (f"dayahead.report.{name}" for name in ("tables", "page", "figures"))
     return _digest(files | _sources(modules), [version("vl-convert-python"), repr(RULES)])
@@ -37,13 +37,15 @@ def report_digest() -> str:
 
 def conversion_sources(format: str) -> set[Path]:
     unused = () if format == "omie" else ("dayahead.readers.omie",)
-    return _sources(["dayahead.workflow.conversion"], unused)
+    return _sources(["dayahead.workflow.jobs.convert_instance"], unused)
 
 
 def pricing_sources(rule: str, engine: str, in_scenario: bool) -> set[Path]:
     unused = [] if engine == "pyomo" else ["dayahead.solver.pyomo"]
     unused += [] if in_scenario else ["dayahead.workflow.scenarios"]
-    return _sources(["dayahead.workflow.pricing", f"dayahead.pricing.rules.{rule}"], unused)
+    return _sources(
+        ["dayahead.workflow.jobs.price_market", f"dayahead.pricing.rules.{rule}"], unused
+    )
 
 
 def _sources(modules: Iterable[str], unused: Iterable[str] = ()) -> set[Path]:

@@ -1,34 +1,13 @@
 """Which runs a config asks for: instances x rules, as they are and under each scenario."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
-from typing import Any
 
 from dayahead.errors import refusal
 from dayahead.readers.instance import Instance, safe_id
 from dayahead.workflow.config import Config, Scenario
-
-
-@dataclass(frozen=True)
-class Variant:
-    """A scenario, or one value of a sweep. Without a name it is the market as it is."""
-
-    name: str | None = None
-    changes: dict[str, float] = field(default_factory=dict)
-    sweep: str | None = None
-    parameter: str | None = None
-
-    def labels(self) -> dict[str, Any]:
-        """Its keys in summary.json."""
-        return {
-            "scenario": self.name,
-            "sweep": self.sweep,
-            "sweep_parameter": self.parameter,
-            "sweep_value": self.changes.get(self.parameter or ""),
-            "settings": {"scenario": self.changes} if self.changes else {},
-        }
+from dayahead.workflow.variant import Variant
 
 
 def variants(config: Config) -> dict[str, Variant]:

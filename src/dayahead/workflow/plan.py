@@ -1,6 +1,8 @@
-"""What the rules ask: which files to build, what each job depends on, and what it is told."""
+"""What the rules ask: which results to build, what each is made from, and each job's arguments."""
 
 import json
+import re
+import time
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
@@ -8,19 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from dayahead.errors import DayaheadError, refusal
-from dayahead.pricing.catalogue import PAPER_RULES
-from dayahead.readers.discovery import RECEIPT_FILE, discover
+from dayahead.pricing.catalogue import PAPER_RULES, RULES
+from dayahead.readers.discovery import discover
 from dayahead.readers.instance import Instance
-from dayahead.workflow import digests, grid, paper, state
+from dayahead.workflow import digests, grid, paper, sizing, state
 from dayahead.workflow.config import Config, nearest
+from dayahead.workflow.fingerprints import fingerprint
 from dayahead.workflow.sizing import Size
+from dayahead.workflow.variant import Variant
 
-RECEIPT = "results/instances/{instance}/" + RECEIPT_FILE
-SUMMARY = "results/runs/{instance}/{rule}/summary.json"
-SCENARIO_SUMMARY = "results/scenarios/{scenario}/runs/{instance}/{rule}/summary.json"
 # Inputs below this are cleared in about a second. Books with hundreds of blocks lie above it.
 _QUICK_MB = 0.5
+# Snakemake would take these for a wildcard and a path variable, and has no way to escape them.
+_PATTERN_SYNTAX = re.compile(r"\{.*\}|<[a-z][a-z0-9_]*>")
 
+# `instance`; for a run also `rule`, and `scenario` if it has one.
 Wildcards = Mapping[str, str]
 
 
@@ -34,7 +38,6 @@ class Plan:
             cause = "instance_folder: it holds results/, whose markets would count as new instances"
             raise refusal("config", cause)
         self.variants = grid.variants(config)
-        self.marks = state.unfinished_marks()
         self.instances: dict[str, Instance] = {}
         self.warnings: list[str] = []
         if spawned:
@@ -52,85 +55,92 @@ class Plan:
         if not found.instances:
             self.warnings.append(f"there are no instances in {self.folder}")
 
-    def summaries(self) -> list[str]:
+    def runs(self) -> list[Wildcards]:
         config = self.config
-        return [
-            *(SUMMARY.format(instance=i, rule=r) for i in self.instances for r in config.rules),
-            *(
-                SCENARIO_SUMMARY.format(scenario=scenario, instance=instance, rule=rule)
-                for scenario, instance, rule in grid.scenario_runs(config, self.instances.values())
-            ),
+        runs: list[Wildcards] = [
+            {"instance": instance, "rule": rule}
+            for instance in self.instances
+            for rule in config.rules
         ]
+        for scenario, instance, rule in grid.scenario_runs(config, self.instances.values()):
+            runs.append({"scenario": scenario, "instance": instance, "rule": rule})
+        return runs
 
-    def paper_summaries(self) -> list[str]:
+    def paper_runs(self) -> list[Wildcards]:
         if not self.instances.keys() >= set(paper.INSTANCES):
             self.look()
-        return [SUMMARY.format(instance=i, rule=r) for i in paper.INSTANCES for r in PAPER_RULES]
+        return [{"instance": one, "rule": rule} for one in paper.INSTANCES for rule in PAPER_RULES]
 
-    def conversion_causes(self, wildcards: Wildcards) -> dict[str, Any]:
-        """A change in any of these converts the instance again.
+    def income_condition_runs(self) -> list[Wildcards]:
+        """Only their bids tell a report whether their welfare is comparable with the others'."""
+        return [run for run in self.runs() if RULES[run["rule"]].income_condition]
 
-        The raw files are not inputs of the job. Snakemake judges large files by their time
-        alone, and one zip or price file serves many days.
+    def instance(self, wildcards: Wildcards) -> Instance:
+        return _named(self.instances, wildcards["instance"], "instance")
+
+    def raw_inputs(self, wildcards: Wildcards) -> list[str]:
+        """The instance's files, but for those that Snakemake would fail on. The job reads all.
+
+        It stops at a dangling link, and at a file that is dated later than the job's outputs.
         """
-        instance = self._instance(wildcards)
-        return {
-            "name": instance.name,
-            "content": instance.fingerprint,
-            "code": digests.conversion_digest(instance.format),
-            "unfinished": self.marks.get(instance.id),
-        }
+        now = time.time()
+        return [
+            str(file)
+            for file in self.instance(wildcards).files
+            if file.exists()
+            and max(file.stat().st_mtime, file.lstat().st_mtime) <= now
+            and not _PATTERN_SYNTAX.search(str(file))
+        ]
 
-    def conversion_order(self, wildcards: Wildcards) -> str:
-        instance = self._instance(wildcards)
-        return self._order(
-            key=instance.id,
-            label=instance.id,
-            instance=instance.to_dict(),
-            built_from=self.conversion_causes(wildcards),
-        )
+    def conversion_fingerprint(self, wildcards: Wildcards) -> str:
+        """Of the instance's own part of its files: one zip or price file serves many days."""
+        instance = self.instance(wildcards)
+        code = digests.conversion_digest(instance.format)
+        return fingerprint(instance.name, instance.fingerprint, code)
 
-    def pricing_causes(self, wildcards: Wildcards) -> dict[str, Any]:
-        """A change in any of these, or in the converted market, clears it again."""
+    def pricing_fingerprint(self, wildcards: Wildcards) -> str:
         options, variant = self.options(wildcards), self._variant(wildcards)
         code = digests.pricing_digest(wildcards["rule"], options["engine"], bool(variant.changes))
-        return {
-            "options": options,
-            "scenario": variant.labels(),
-            "code": code,
-            "unfinished": self.marks.get(_key(wildcards)),
-        }
+        return fingerprint(self.conversion_fingerprint(wildcards), options, variant.labels(), code)
 
-    def pricing_order(self, wildcards: Wildcards, receipt: str, threads: int, minutes: int) -> str:
+    def pricing_flags(self, wildcards: Wildcards, conversion: str, minutes: int) -> list[str]:
+        """The run's options and scenario, with a time limit that fits a job of `minutes`."""
         options, variant = self.options(wildcards), self._variant(wildcards)
-        longest = Size.of(receipt).time_limit_within(minutes, options["engine"])
-        limit = min(options["time_limit"], round(longest, 1))
-        return self._order(
-            key=_key(wildcards),
-            label=_label(wildcards),
-            rule=wildcards["rule"],
-            options=options | {"threads": threads, "time_limit": limit},
-            changes=variant.changes,
-            extra={"instance_id": wildcards["instance"], **variant.labels()},
-        )
+        longest = Size.of(conversion).time_limit_within(minutes, options["engine"])
+        values = options | {
+            "time_limit": min(options["time_limit"], round(longest, 1)),
+            "scenario": variant.name,
+            "sweep": variant.sweep,
+            "sweep_parameter": variant.parameter,
+        }
+        return [
+            *(f"--{key.replace('_', '-')}={v}" for key, v in values.items() if v is not None),
+            *(f"--change={key}={json.dumps(value)}" for key, value in variant.changes.items()),
+        ]
 
     def options(self, wildcards: Wildcards) -> dict[str, Any]:
         return self.config.options(wildcards["rule"])
 
-    def pricing_threads(self, wildcards: Wildcards, receipt: str) -> int:
+    def conversion_mb(self, wildcards: Wildcards, attempt: int) -> int:
+        return sizing.conversion_mb(self.input_mb.get(wildcards["instance"], 0), attempt)
+
+    def conversion_minutes(self, wildcards: Wildcards, attempt: int) -> int:
+        return sizing.conversion_minutes(self.input_mb.get(wildcards["instance"], 0), attempt)
+
+    def pricing_threads(self, wildcards: Wildcards, conversion: str) -> int:
         engine = self.options(wildcards)["engine"]
-        return Size.of(receipt).threads(wildcards["rule"], engine, self.config.threads)
+        return Size.of(conversion).threads(wildcards["rule"], engine, self.config.threads)
 
-    def pricing_mb(self, wildcards: Wildcards, receipt: str, attempt: int) -> int:
-        return Size.of(receipt).memory_mb(self.options(wildcards)["engine"], attempt)
+    def pricing_mb(self, wildcards: Wildcards, conversion: str, attempt: int) -> int:
+        return Size.of(conversion).memory_mb(self.options(wildcards)["engine"], attempt)
 
-    def pricing_minutes(self, wildcards: Wildcards, receipt: str, attempt: int) -> int:
+    def pricing_minutes(self, wildcards: Wildcards, conversion: str, attempt: int) -> int:
         options = self.options(wildcards)
-        return Size.of(receipt).minutes(options["engine"], options["time_limit"], attempt)
+        return Size.of(conversion).minutes(options["engine"], options["time_limit"], attempt)
 
     def conversion_group(self, wildcards: Wildcards) -> str | None:
         """Jobs of about a second share a cluster job. Groups are fixed before any conversion."""
-        instance = self._instance(wildcards)
+        instance = self.instance(wildcards)
         quick = instance.format == "omie" or self.input_mb[instance.id] < _QUICK_MB
         return "convert" if quick else None
 
@@ -149,25 +159,9 @@ class Plan:
     def _listing(self) -> state.Listing:
         return state.Listing(self.folder)
 
-    def _order(self, **content: Any) -> str:
-        return json.dumps({**content, "retries": self.config.retries})
-
-    def _instance(self, wildcards: Wildcards) -> Instance:
-        return _named(self.instances, wildcards["instance"], "instance")
-
-    def _variant(self, wildcards: Wildcards) -> grid.Variant:
+    def _variant(self, wildcards: Wildcards) -> Variant:
         name = wildcards.get("scenario")
-        return _named(self.variants, name, "scenario") if name else grid.Variant()
-
-
-def _label(wildcards: Wildcards) -> str:
-    scenario = wildcards.get("scenario")
-    label = f"{wildcards['instance']} under {wildcards['rule']}"
-    return f"{label} in {scenario}" if scenario else label
-
-
-def _key(wildcards: Wildcards) -> str:
-    return "+".join([wildcards["instance"], wildcards["rule"], wildcards.get("scenario") or ""])
+        return _named(self.variants, name, "scenario") if name else Variant()
 
 
 def _named(known: dict[str, Any], name: str, what: str) -> Any:

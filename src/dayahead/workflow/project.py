@@ -12,6 +12,7 @@ import yaml
 from dayahead.errors import DayaheadError, UnsupportedError
 from dayahead.storage.files import replacing
 from dayahead.workflow import ROOT, SNAKEFILE
+from dayahead.workflow.cache import use_writable_cache
 
 EXAMPLES = ("example-*", "synthetic-*", "*-example")
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
@@ -19,10 +20,14 @@ _CONFIG_FLAGS = ("--configfile", "--configfiles")
 
 def init_project(folder: Path | str) -> None:
     """Give a folder the config, the examples and the Slurm profile. What it has stays."""
-    instances = ROOT / "resources" / "instances"
+    instances = Path(ROOT, "resources", "instances")
     examples = {example for pattern in EXAMPLES for example in instances.glob(pattern)}
     try:
-        for source in (ROOT / "config.yaml", ROOT / "workflow" / "profiles", *sorted(examples)):
+        for source in (
+            Path(ROOT, "config.yaml"),
+            Path(ROOT, "workflow/profiles"),
+            *sorted(examples),
+        ):
             target = Path(folder) / source.relative_to(ROOT)
             if not os.path.lexists(target):
                 _copy(source, target)
@@ -38,6 +43,7 @@ def run_workflow(args: list[str]) -> int:
         _expect_project()
     from snakemake.cli import main
 
+    use_writable_cache()
     has_cores = any(arg.startswith(("-c", "--cores", "-j", "--jobs", "--profile")) for arg in args)
     defaults = ["--snakefile", SNAKEFILE] + ([] if has_cores else ["--cores", "all"])
     try:

@@ -24,10 +24,10 @@ class Size:
     blocks: int = 0
 
     @classmethod
-    def of(cls, receipt: str) -> Self:
-        """Snakemake asks before the conversion too, and again when the job is ready to start."""
+    def of(cls, conversion: str) -> Self:
+        """From conversion.json. Snakemake asks before it exists, and again once it does."""
         try:
-            facts = json.loads(Path(receipt).read_bytes())
+            facts = json.loads(Path(conversion).read_bytes())
         except (OSError, ValueError):
             return cls()
         return cls(facts.get("steps", 0), facts.get("blocks", 0))

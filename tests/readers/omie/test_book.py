@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dayahead.errors import InputError
-from dayahead.storage.markets import market_digest
 from tests.readers.omie.made_up import (
     Offer,
     Step,
@@ -66,7 +65,7 @@ def test_blank_fields_at_the_end_may_be_trimmed(tmp_path, old):
         for name, text in files.items()
     }
     clean = read(tmp_path / "clean", files)
-    assert market_digest(read(tmp_path / "trimmed", trimmed)) == market_digest(clean)
+    assert read(tmp_path / "trimmed", trimmed).digest == clean.digest
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dayahead.storage.markets import market_digest
 from tests.readers.omie.made_up import (
     bid_files,
     capacity_file,
@@ -54,7 +53,7 @@ SAVED_AS = {
 def test_saving_again_changes_nothing(tmp_path, kind, form):
     clean = read(tmp_path / "clean", day_for(kind))
     saved = read(tmp_path / "saved", edited(day_for(kind), kind, SAVED_AS[form]))
-    assert market_digest(saved) == market_digest(clean)
+    assert saved.digest == clean.digest
 
 
 @pytest.mark.parametrize(
@@ -72,7 +71,7 @@ def test_saving_again_changes_nothing(tmp_path, kind, form):
 )
 def test_other_spellings_change_nothing(tmp_path, kind, change):
     saved = read(tmp_path / "saved", edited(whole_day(), kind, change))
-    assert market_digest(saved) == market_digest(read(tmp_path / "clean", whole_day()))
+    assert saved.digest == read(tmp_path / "clean", whole_day()).digest
 
 
 def test_an_older_export_in_utc_with_hourly_rows(tmp_path):

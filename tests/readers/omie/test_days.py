@@ -9,7 +9,6 @@ import pytest
 from dayahead.readers import limits, read_market
 from dayahead.readers.discovery import discover
 from dayahead.readers.omie import sources
-from dayahead.storage.markets import market_digest
 from tests.readers.omie.made_up import (
     DAY,
     Offer,
@@ -61,7 +60,7 @@ def test_any_file_of_a_day_leads_to_it(tmp_path):
 def test_names_as_browsers_and_editors_change_them(tmp_path, rename):
     files = {rename(name): text for name, text in whole_day().items()}
     clean = read(tmp_path / "clean", whole_day())
-    assert market_digest(read(tmp_path / "renamed", files)) == market_digest(clean)
+    assert read(tmp_path / "renamed", files).digest == clean.digest
 
 
 def test_a_zip_of_any_name_may_hold_folders_and_companions(tmp_path):

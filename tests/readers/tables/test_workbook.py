@@ -5,7 +5,6 @@ from openpyxl import load_workbook
 
 from dayahead.readers import limits, read_market, validate
 from dayahead.readers.discovery import discover
-from dayahead.storage.markets import market_digest
 from tests.readers.saved import ORDERS, PAPER, faults, read, save, save_workbook
 
 HEADER = ["zone", "period", "side", "price", "quantity"]
@@ -85,7 +84,7 @@ def test_a_table_saved_as_a_workbook_stays_part_of_its_folder(tmp_path, title):
 def test_one_of_the_papers_files_saved_as_a_workbook(tmp_path):
     folder = save(tmp_path / "a", PAPER, areas=None)
     save_workbook(folder / "areas.xlsx", Sheet1=[["V1"], [11], [12]])
-    assert market_digest(read_market(folder)) == market_digest(read(tmp_path / "b", PAPER))
+    assert read_market(folder).digest == read(tmp_path / "b", PAPER).digest
 
 
 def test_a_tables_workbook_must_show_which_sheet_is_meant(tmp_path):

@@ -12,12 +12,6 @@ group-components:
   convert: 40
   price: 20
 
-# The plugin runs a group's jobs in turn. This makes Snakemake add up their run times to match.
-resources:
-  turn: 1
-set-resource-scopes:
-  turn: local
-
 # Where the cluster has no defaults:
 # default-resources:
 #   slurm_account: my-account

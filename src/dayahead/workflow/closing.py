@@ -18,10 +18,15 @@ def has_faults(summaries: Iterable[Path]) -> bool:
     return any(_is_fault(read_json(file)) for file in summaries)
 
 
-def closing_words(summaries: Iterable[Path], warnings: Iterable[str]) -> str:
-    """Empty if all is well. `warnings` are those that belong to no run."""
-    rows = [read_json(file) for file in summaries if file.exists()]
+def closing_words(summaries: Iterable[Path], warnings: Iterable[str], stale: list[str]) -> str:
+    """Empty if all is well. `warnings` belong to no run, and `stale` files were not rebuilt."""
+    rows = [read_json(file) for file in summaries]
     lines = [f"Warning: {warning}" for warning in warnings]
+    if stale:
+        lines.append(
+            f"Warning: out of date, and not rebuilt by this run: {listed(stale, _MOST_NAMES)}. "
+            "Run again without the flag or the fault that kept their jobs from running."
+        )
     return "\n".join(map(plain, [*lines, *_warning_lines(rows), *_fault_lines(rows)]))
 
 

@@ -1,0 +1,20 @@
+"""The names of the stored files. Planning a workflow needs them, and nothing heavier."""
+
+HEADER = "market.json"
+MARKET_TABLES = (
+    "steps",
+    "bids",
+    "lines",
+    "constraints",
+    "factors",
+    "exchanges",
+    "reference_prices",
+    "published_prices",
+    "units",
+)
+# What the workflow writes beside a stored market.
+CONVERSION = "conversion.json"
+
+SUMMARY = "summary.json"
+MARKET = "market"
+RUN_TABLES = ("prices", "dispatch", "bids", "flows", "constraints", "trace")

@@ -1,0 +1,52 @@
+"""What each result was made from, so that no flag of Snakemake's can leave one stale.
+
+A job's *fingerprint* is a digest of all that decides its result: the content of its inputs, its
+options and its code. The plan computes it, the job records it when it has finished, and a result
+whose record differs is built again. Snakemake's own comparisons cannot do this: they judge a large
+file by its time alone, and a flag turns the others off.
+"""
+
+import fcntl
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+# Among Snakemake's own records, so that deleting those builds everything again.
+_FOLDER = Path(".snakemake", "dayahead", "fingerprints")
+# Recorded for a result that stands for now, but that the next run should try to better.
+TRY_AGAIN = "try again"
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def recorded(result: str | Path) -> str:
+    """Empty if no job has finished this result."""
+    try:
+        return _record_of(result).read_text()
+    except OSError:
+        return ""
+
+
+@contextmanager
+def recording(result: str | Path) -> Iterator[TextIO]:
+    """Erase a result's record, and yield it for writing.
+
+    This first waits for an earlier start of the same job, which can outlive a killed Snakemake.
+    """
+    _FOLDER.mkdir(parents=True, exist_ok=True)
+    with _record_of(result).open("a") as record:
+        # Some file systems have no locks.
+        with suppress(OSError):
+            fcntl.flock(record, fcntl.LOCK_EX)
+        record.truncate(0)
+        yield record
+
+
+def _record_of(result: str | Path) -> Path:
+    return _FOLDER / hashlib.sha256(os.fsencode(os.path.normpath(result))).hexdigest()[:32]

@@ -1,0 +1,63 @@
+"""Which of the results that a run asks for are out of date, and so must be built again."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+from dayahead.workflow import digests, paths
+from dayahead.workflow.fingerprints import TRY_AGAIN, fingerprint, recorded
+from dayahead.workflow.plan import Plan, Wildcards
+from dayahead.workflow.snakemake_internals import Internals
+
+
+def run_folder(wildcards: Wildcards) -> str:
+    pattern = paths.SCENARIO_RUN if wildcards.get("scenario") else paths.RUN
+    return pattern.format_map(wildcards)
+
+
+class Freshness:
+    """Each `check_*` has Snakemake run a job again if its files are not what the plan would make.
+
+    It checks what those files are made from too, and returns the job's fingerprint.
+    """
+
+    def __init__(self, plan: Plan, snakemake: Internals) -> None:
+        self._plan, self._snakemake = plan, snakemake
+        # The fingerprint that is wanted, by the file that stands for a job's result.
+        self._wanted: dict[str, str] = {}
+        self._summaries: set[str] = set()
+
+    def check_conversion(self, wildcards: Wildcards) -> str:
+        files = paths.instance_files(paths.INSTANCE.format_map(wildcards))
+        return self._check(files, self._plan.conversion_fingerprint(wildcards))
+
+    def check_run(self, wildcards: Wildcards) -> str:
+        self.check_conversion(wildcards)
+        files = paths.run_files(run_folder(wildcards))
+        self._summaries.add(self._snakemake.with_prefix(files[0]))
+        return self._check(files, self._plan.pricing_fingerprint(wildcards))
+
+    def check_report(self, files: Sequence[str], runs: Iterable[Wildcards]) -> str:
+        made_from = {run_folder(run): self.check_run(run) for run in runs}
+        return self._check(files, fingerprint(made_from, digests.report_digest()))
+
+    def out_of_date(self) -> list[str]:
+        """The results that were asked for and are stale still, as after --touch or a failure."""
+        return [
+            file
+            for file, wanted in self._wanted.items()
+            if recorded(file) not in (wanted, TRY_AGAIN) and os.path.exists(file)
+        ]
+
+    def current_summaries(self) -> list[str]:
+        return sorted(filter(os.path.exists, self._summaries.difference(self.out_of_date())))
+
+    def _check(self, files: Sequence[str], wanted: str) -> str:
+        """The first of a job's files stands for them all in the records."""
+        first = self._snakemake.with_prefix(files[0])
+        if self._wanted.get(first) != wanted:
+            self._wanted[first] = wanted
+            present = list(filter(os.path.exists, map(self._snakemake.with_prefix, files)))
+            if len(present) < len(files) or recorded(first) != wanted:
+                # Where there is no file at all, Snakemake sees for itself what to do.
+                self._snakemake.force(present)
+        return wanted

@@ -1,0 +1,1 @@
+"""What the commands of the rules do. Each can also be run by hand."""

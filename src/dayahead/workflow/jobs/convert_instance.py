@@ -1,0 +1,51 @@
+"""Read one instance and store it as Parquet. If it cannot be read, store the cause."""
+
+from pathlib import Path
+from typing import Any, TextIO
+
+from dayahead.errors import DayaheadError
+from dayahead.storage.files import write_json
+from dayahead.storage.layout import CONVERSION
+from dayahead.workflow.jobs.arguments import job_parser
+from dayahead.workflow.jobs.supervision import Job, supervise
+
+
+def main() -> int:
+    parser = job_parser(__doc__, supervised=True)
+    parser.add_argument("files", nargs="+", type=Path, help="the instance's raw files")
+    parser.add_argument("--name", required=True, help="the instance's name")
+    parser.add_argument("--format", required=True, help="tidy, paper, omie or stored")
+    parser.add_argument("--out", required=True, type=Path, help="the folder for the market")
+    args = parser.parse_args()
+    folder = args.out
+
+    def write_status(**facts: Any) -> None:
+        write_json(folder / CONVERSION, {"name": args.name, **facts})
+
+    def record_failure(message: str, status: str = DayaheadError.status) -> None:
+        from dayahead.storage.markets import save_no_market
+
+        save_no_market(args.name, message, folder)
+        write_status(status=status, message=message)
+
+    def work(terminal: TextIO) -> bool:
+        from dayahead.market import NONE
+        from dayahead.readers import read_files
+        from dayahead.storage.markets import save_market
+
+        (folder / CONVERSION).unlink(missing_ok=True)
+        try:
+            market = read_files(args.name, args.format, args.files)
+        except DayaheadError as error:
+            print(error)
+            record_failure(str(error), error.status)
+            return True
+        save_market(market, folder, empty_tables=True)
+        # A block is any fill-or-kill bid: the paper's layout has no other way to write one.
+        steps = market.steps
+        divisible = set(steps.bid[(steps.bid != NONE) & (steps.min_ratio < 1)].tolist())
+        blocks = len(market.bids) - len(divisible)
+        write_status(status="converted", steps=len(steps), blocks=blocks, digest=market.digest)
+        return True
+
+    return supervise(Job.of(args, folder.name, folder / CONVERSION), work, record_failure)

@@ -1,0 +1,60 @@
+"""All that we ask of Snakemake's `workflow` object, which is no part of its public interface.
+
+When a release of Snakemake drops one of these attributes, this is the one file to mend.
+"""
+
+from collections.abc import Iterable, Mapping
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+from dayahead.errors import UnsupportedError
+
+
+class Internals:
+    def __init__(self, workflow: Any) -> None:
+        """Make it while the Snakefile is read: only then does `workflow` stand for our module."""
+        self._workflow = workflow
+        self.is_module = not self._get("modifier.is_main_snakefile")()
+        # False in the copies of Snakemake that run inside cluster jobs.
+        self.is_main_process: bool = self._get("is_main_process")
+        self._replace_prefix = self._get("modifier.path_modifier.replace_prefix")
+
+    def config_sources(self) -> tuple[list[Path], Mapping[str, Any]]:
+        """The config files in order, and the values of --config, before Snakemake merges them."""
+        files = list(self._get("config_settings.configfiles"))
+        replaced = self._get("config_settings.replace_workflow_config")
+        if Path("config.yaml").exists() and not replaced:
+            files.insert(0, Path("config.yaml"))
+        return files, self._get("config_settings.config")
+
+    def with_prefix(self, path: str) -> str:
+        """Where a file of our rules really is, under a module's `prefix`."""
+        return str(self._replace_prefix(path))
+
+    def force(self, outputs: Iterable[str]) -> None:
+        """As --forcerun does. It must be called from an input function."""
+        self._get("dag.forcefiles").update(outputs)
+
+    def limit_resource(self, name: str, amount: int) -> None:
+        """As --resources does."""
+        self._get("register_resource")(name, amount)
+
+    @property
+    def on_cluster(self) -> bool:
+        """Known once jobs are being planned."""
+        return bool(self._get("non_local_exec"))
+
+    @property
+    def has_executed(self) -> bool:
+        """Whether this call got as far as running jobs, or finding that there are none to run."""
+        return self._get("scheduler") is not None and not self._get("dryrun")
+
+    def _get(self, attribute: str) -> Any:
+        try:
+            return attrgetter(attribute)(self._workflow)
+        except AttributeError as error:
+            raise UnsupportedError(
+                f"This release of Snakemake has no `workflow.{attribute}`, which dayahead needs. "
+                f"Install the release named in requirements.lock, or mend {Path(__file__).name}."
+            ) from error
