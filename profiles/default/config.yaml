@@ -3,6 +3,7 @@
 # Snakemake needs a writable cache before it reads the Snakefile, so only a profile can see to it.
 __use_yte__: true
 __definitions__:
+  - import os
   - from dayahead.workflow.cache import use_writable_cache
   - use_writable_cache()
 
@@ -14,6 +15,6 @@ rerun-incomplete: true
 keep-going: true
 # Most jobs take under a second. Choosing the next must cost less, however many are waiting.
 scheduler: greedy
-scheduler-subsample: 50
+scheduler-subsample: ?max(10, os.cpu_count() or 1)
 # The reason of a job that gathers the grid names every run. A dry run still ends with a summary.
 quiet: [host, reason]

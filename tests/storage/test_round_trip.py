@@ -13,8 +13,9 @@ from dayahead.errors import InputError, UnsupportedError
 from dayahead.market import Origin, Units
 from dayahead.market.columns import Table
 from dayahead.storage.files import replacing
+from dayahead.storage.layout import RUN_TABLES
 from dayahead.storage.markets import load_market, save_market
-from dayahead.storage.outcomes import TABLES, load_run
+from dayahead.storage.outcomes import load_run
 from dayahead.verify import verify_folder
 from tests.support.books import bid, book, buy, sell
 from tests.support.random_markets import income_market, random_market
@@ -69,13 +70,13 @@ def test_no_key_or_column_of_format_version_1_has_gone(tmp_path):
     market, stored = load_run(VERSION_1)
     summary = run_rule(market, stored.summary["rule"], tmp_path)
     assert set(stored.summary) <= {*summary, "format_version"}
-    for name in TABLES:
+    for name in RUN_TABLES:
         then, now = (pd.read_parquet(run / f"{name}.parquet") for run in (VERSION_1, tmp_path))
         assert then.dtypes.to_dict().items() <= now.dtypes.to_dict().items()
 
 
 def test_the_manual_names_every_key_and_column():
-    columns = [c for name in TABLES for c in pd.read_parquet(VERSION_1 / f"{name}.parquet")]
+    columns = [c for name in RUN_TABLES for c in pd.read_parquet(VERSION_1 / f"{name}.parquet")]
     text = MANUAL.read_text(encoding="utf-8")
     assert [name for name in (*SUMMARY_KEYS, *columns) if f"`{name}`" not in text] == []
 

@@ -71,13 +71,16 @@ class Project:
         with (self.folder / "config.yaml").open("a", encoding="utf-8") as file:
             file.write(text + "\n")
 
-    def start(self, *args, sabotage="", snakefile=None, under=(), **popen):
-        snakefile = snakefile or self.checkout / "Snakefile"
+    def environment(self, sabotage=""):
         paths = [str(self.checkout / "src"), os.environ.get("PYTHONPATH")]
+        return os.environ | {"PYTHONPATH": ":".join(filter(None, paths)), "SABOTAGE": sabotage}
+
+    def start(self, *args, sabotage="", snakefile=None, under=(), env=None, **popen):
+        snakefile = snakefile or self.checkout / "Snakefile"
         return subprocess.Popen(
             [*under, sys.executable, "-m", "snakemake", "-s", snakefile, "--cores", "2", *args],
             cwd=self.folder,
-            env=os.environ | {"PYTHONPATH": ":".join(filter(None, paths)), "SABOTAGE": sabotage},
+            env=self.environment(sabotage) | (env or {}),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

@@ -6,8 +6,11 @@ import signal
 import time
 from contextlib import contextmanager, suppress
 
+import pyarrow.parquet as pq
 import pytest
 
+from dayahead import InputError, read_market
+from dayahead.storage.layout import RUN_TABLES
 from tests.workflow.harness import TABLE, replace_in, snapshot
 
 VICTIM = "results/runs/scarf/ip/summary.json"
@@ -60,6 +63,14 @@ def test_faults_become_rows_and_mending_clears_them(built):
     assert statuses == dict(bad="invalid_input", short="infeasible", two="optimal", scarf="optimal")
     assert "lots" in built.read("results/report.html")
     assert snapshot(built.instances) == inputs
+    for table in RUN_TABLES:
+        good, *failed = (
+            pq.read_table(built.folder / f"results/runs/{name}/ip/{table}.parquet")
+            for name in ("two", "bad", "short")
+        )
+        assert [(len(one), one.schema) for one in failed] == [(0, good.schema)] * 2
+    with pytest.raises(InputError, match=r"could not be converted.*'lots'"):
+        read_market(built.folder / "results/instances/bad")
 
     assert built.run("--config", "strict=true", fails=True).jobs == {"strict"}
     lenient = built.run()

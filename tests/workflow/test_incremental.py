@@ -40,10 +40,10 @@ def test_an_edit_counts_whatever_the_files_size_and_time(built):
     orders = built.instances / "scarf/orders.csv"
     orders.write_text(orders.read_text() + "market,1,sell,3999,1,\n" * 50_000)
     assert orders.stat().st_size > 1_000_000
-    receipt = "results/instances/scarf/conversion.json"
-    built.run(receipt)
+    status = "results/instances/scarf/conversion.json"
+    built.run(status)
     orders.touch()
-    assert built.planned(receipt) == set()
+    assert built.planned(status) == set()
     replace_in(orders, "4000,61", "4000,62")
     os.utime(orders, (0, 0))
     assert built.planned() == {"scarf", "scarf/chp", "scarf/ip", *SWEEP, *AGGREGATES}
@@ -76,6 +76,9 @@ def test_adding_an_omie_day_builds_that_day_only(empty):
     assert "Warning" not in run.text
     assert [row["status"] for row in empty.rows()] == ["optimal"] * 2
 
+    french.rename(french.with_name("GUI_ENERGY_PRICES.csv"))
+    assert empty.planned(TABLE) == set()
+
     for kind in ("CAB", "DET"):
         shutil.copy(
             EXAMPLES / f"omie-example/{kind}_19900115.1", empty.instances / f"{kind}_19900115.2"
@@ -97,6 +100,26 @@ def test_a_new_rule_and_a_new_sweep_value_run_alone(built):
 def test_a_deleted_run_is_built_again(built):
     shutil.rmtree(built.folder / "results/runs/two/ip")
     assert built.planned() == {"two/ip", *AGGREGATES}
+
+
+@pytest.mark.parametrize(
+    ("file", "reruns"),
+    [
+        ("runs/two/ip/dispatch.parquet", {"two/ip"}),
+        ("instances/two/steps.parquet", {"two", "two/chp", "two/ip"}),
+    ],
+)
+def test_a_deleted_table_is_built_again(built, file, reruns):
+    (built.folder / "results" / file).unlink()
+    assert built.planned() == reruns | AGGREGATES
+
+
+def test_a_copy_of_the_project_with_new_dates_reruns_nothing(built):
+    """Upstream files get the later dates, which is the worst order."""
+    files = [*built.folder.glob("results/runs/**/*"), *built.folder.glob("results/instances/**/*")]
+    for file in [*files, *built.instances.rglob("*")]:
+        file.touch()
+    assert built.planned() == set()
 
 
 def test_no_result_is_trusted_without_snakemakes_records(built):

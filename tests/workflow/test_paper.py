@@ -48,6 +48,10 @@ def test_the_paper_is_reproduced_and_then_part_of_the_plain_run(empty, clone):
     for name in paper.INSTANCES:
         assert all(empty.summary(name, rule)["verified"] for rule in RULES)
 
+    shutil.rmtree(empty.instances / "daminst-4")
+    assert empty.run("paper").jobs == {"retrieve"}
+    assert paper.is_retrieved(empty.instances)
+
     shutil.rmtree(clone)
     assert empty.planned("paper", "all") == {"library", *AGGREGATES}
 

@@ -1,7 +1,9 @@
 """The workflow from end to end."""
 
 import json
+import shutil
 import zipfile
+from dataclasses import replace
 
 import pytest
 
@@ -9,7 +11,7 @@ from dayahead.generate import generate_market, write_generated
 from dayahead.readers import read_market
 from dayahead.report import FIGURE_FILES, TABLE_FILES
 from dayahead.verify import verify_folder
-from tests.workflow.harness import AGGREGATES, TABLE
+from tests.workflow.harness import AGGREGATES, TABLE, replace_in
 
 
 def test_each_run_is_a_job_of_its_own(first_run):
@@ -146,3 +148,23 @@ rule count:
     assert verify_folder(empty.folder / "study/results/scenarios/free/runs/two/ip") == []
     assert not (empty.folder / "results").exists()
     assert "bad (ip): invalid_input" in run.closing
+
+
+def test_a_new_rule_needs_only_its_file_and_its_conditions(empty, tmp_path):
+    checkout = shutil.copytree(empty.checkout, tmp_path / "extended")
+    package = checkout / "src/dayahead"
+    (package / "pricing/rules/plain.py").write_text(
+        "from dayahead.pricing.rule import Rule\n"
+        "from dayahead.pricing.rules.ip import price\n"
+        'RULE = Rule(title="Plain marginal", phrase="plain pricing", meaning="Only a test.")\n'
+    )
+    replace_in(package / "verify/rules.py", '"ip": ', '"plain": Conditions(_ip), "ip": ')
+    empty.add("two")
+    empty.configure("rules: [plain, chp]")
+    replace(empty, checkout=checkout).run()
+    assert [(row["rule"], row["status"]) for row in empty.rows()] == [
+        ("chp", "optimal"),
+        ("plain", "optimal"),
+    ]
+    assert "Plain marginal" in empty.read("results/tables/run_times.md")
+    assert "Only a test." in empty.read("results/report.html")

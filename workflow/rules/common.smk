@@ -59,6 +59,8 @@ def rerun_if_changed(check):
 
     def no_files(wildcards):
         check(wildcards)
+        # The first of our code to run once Snakemake has its settings.
+        internals.lift_default_rate_limit()
         return []
 
     return no_files

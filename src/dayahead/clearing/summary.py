@@ -40,7 +40,7 @@ def blank_summary(instance: str, rule: str) -> dict[str, Any]:
         "notes": [],
         "from_published": [],
         "settings": {},
-        "versions": _versions(False),
+        "versions": versions(False),
     }
 
 
@@ -59,7 +59,7 @@ def describe_run(market: Market, rule: str, options: Options) -> dict[str, Any]:
         # JSON has no infinity, so "no time limit" is stored as null.
         "settings": {k: None if v == np.inf else v for k, v in asdict(options).items()},
         "input_digest": market.digest,
-        "versions": _versions(options.engine == "pyomo"),
+        "versions": versions(options.engine == "pyomo"),
     }
 
 
@@ -88,11 +88,11 @@ def compare_with_published(market: Market, ours: PriceResults) -> dict[str, Any]
 
 
 @cache
-def _versions(with_pyomo: bool) -> dict[str, str]:
-    versions = {"python": platform.python_version()}
+def versions(with_pyomo: bool) -> dict[str, str]:
+    found = {"python": platform.python_version()}
     for package in ("dayahead", "highspy", "numpy", *["pyomo"] * with_pyomo):
         try:
-            versions[package] = version(package)
+            found[package] = version(package)
         except PackageNotFoundError:
-            versions[package] = "unknown"
-    return versions
+            found[package] = "unknown"
+    return found

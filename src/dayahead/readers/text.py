@@ -27,12 +27,17 @@ _ACCENTED = re.compile(rb"[\x80-\xff][\x80-\xffA-Za-z]{0,40}")
 _SAMPLE_WORDS = 500
 
 
-def decode(data: bytes, file: str) -> str:
-    """The text of a file, without its byte-order mark. `file` names it in errors."""
-    return decode_naming_guess(data, file)[0]
+def decode(data: bytes, file: str, legacy: str | None = None) -> str:
+    """The text of a file, without its byte-order mark. `file` names it in errors.
+
+    `legacy` is the code page of what is not Unicode, if that is known.
+    """
+    return decode_naming_guess(data, file, legacy)[0]
 
 
-def decode_naming_guess(data: bytes, file: str) -> tuple[str, str | None]:
+def decode_naming_guess(
+    data: bytes, file: str, legacy: str | None = None
+) -> tuple[str, str | None]:
     """The text, and the legacy code page if one had to be guessed."""
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
@@ -50,7 +55,7 @@ def decode_naming_guess(data: bytes, file: str) -> tuple[str, str | None]:
                 "encoding; correct the row and save it as UTF-8"
             )
             raise refusal(file, cause, row) from error
-        guess = _likeliest_code_page(data)
+        guess = legacy or _likeliest_code_page(data)
         text = data.decode(guess)
     if "\0" in text:
         row = text.count("\n", 0, text.index("\0")) + 1

@@ -32,6 +32,8 @@ class Labels:
 
     def recoded(self, known: dict[str, int]) -> NDArray[np.int32]:
         """Per row, the number of its text in `known`, which gains the texts that it lacks."""
+        if len(self.codes) < len(self.names):
+            return np.array([known.setdefault(text, len(known)) for text in self.texts()], np.int32)
         numbers = [known.setdefault(name, len(known)) for name in (*self.names, "")]
         return np.array(numbers, np.int32)[self.codes]
 

@@ -22,12 +22,13 @@ def closing_words(summaries: Iterable[Path], warnings: Iterable[str], stale: lis
     """Empty if all is well. `warnings` belong to no run, and `stale` files were not rebuilt."""
     rows = [read_json(file) for file in summaries]
     lines = [f"Warning: {warning}" for warning in warnings]
+    lines += [*_warning_lines(rows), *_fault_lines(rows)]
     if stale:
         lines.append(
-            f"Warning: out of date, and not rebuilt by this run: {listed(stale, _MOST_NAMES)}. "
+            f"Error: out of date, and not rebuilt by this run: {listed(stale, _MOST_NAMES)}. "
             "Run again without the flag or the fault that kept their jobs from running."
         )
-    return "\n".join(map(plain, [*lines, *_warning_lines(rows), *_fault_lines(rows)]))
+    return "\n".join(map(plain, lines))
 
 
 def _warning_lines(rows: Sequence[Summary]) -> list[str]:

@@ -17,7 +17,7 @@ def run_folder(wildcards: Wildcards) -> str:
 class Freshness:
     """Each `check_*` has Snakemake run a job again if its files are not what the plan would make.
 
-    It checks what those files are made from too, and returns the job's fingerprint.
+    It returns the job's fingerprint.
     """
 
     def __init__(self, plan: Plan, snakemake: Internals) -> None:
@@ -31,25 +31,24 @@ class Freshness:
         return self._check(files, self._plan.conversion_fingerprint(wildcards))
 
     def check_run(self, wildcards: Wildcards) -> str:
-        self.check_conversion(wildcards)
         files = paths.run_files(run_folder(wildcards))
         self._summaries.add(self._snakemake.with_prefix(files[0]))
         return self._check(files, self._plan.pricing_fingerprint(wildcards))
 
     def check_report(self, files: Sequence[str], runs: Iterable[Wildcards]) -> str:
-        made_from = {run_folder(run): self.check_run(run) for run in runs}
+        made_from = {run_folder(run): self._plan.pricing_fingerprint(run) for run in runs}
         return self._check(files, fingerprint(made_from, digests.report_digest()))
 
-    def out_of_date(self) -> list[str]:
-        """The results that were asked for and are stale still, as after --touch or a failure."""
+    def out_of_date(self, files: set[str]) -> list[str]:
+        """Those of these results that are stale still, as after --touch or a failure."""
         return [
             file
             for file, wanted in self._wanted.items()
-            if recorded(file) not in (wanted, TRY_AGAIN) and os.path.exists(file)
+            if file in files and recorded(file) not in (wanted, TRY_AGAIN) and os.path.exists(file)
         ]
 
-    def current_summaries(self) -> list[str]:
-        return sorted(filter(os.path.exists, self._summaries.difference(self.out_of_date())))
+    def summaries_among(self, files: set[str]) -> list[str]:
+        return sorted(filter(os.path.exists, self._summaries & files))
 
     def _check(self, files: Sequence[str], wanted: str) -> str:
         """The first of a job's files stands for them all in the records."""

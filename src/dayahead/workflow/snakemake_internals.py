@@ -40,15 +40,34 @@ class Internals:
         """As --resources does."""
         self._get("register_resource")(name, amount)
 
+    def lift_default_rate_limit(self) -> None:
+        """Under a limit on job starts, every round of the scheduler sets a timer for another.
+
+        The rounds then multiply with the jobs done, until they cost more than the jobs. A local
+        run needs no limit, so it keeps only one that the user has set.
+        """
+        if self.is_module or self._get("scheduling_settings") is None or self.on_cluster:
+            return
+        limit = "scheduling_settings.max_jobs_per_timespan"
+        if self._get(limit) and (
+            self._get(f"{limit}.max_jobs"),
+            self._get(f"{limit}.timespan"),
+        ) == (100, 1):
+            self._get("scheduling_settings").max_jobs_per_timespan = None
+
     @property
     def on_cluster(self) -> bool:
         """Known once jobs are being planned."""
         return bool(self._get("non_local_exec"))
 
-    @property
-    def has_executed(self) -> bool:
-        """Whether this call got as far as running jobs, or finding that there are none to run."""
-        return self._get("scheduler") is not None and not self._get("dryrun")
+    def delivered(self) -> set[str]:
+        """At the end: the outputs of all jobs behind the targets, whether they ran or not.
+
+        Empty if this call never came to running jobs, as in a dry run.
+        """
+        if self._get("scheduler") is None or self._get("dryrun"):
+            return set()
+        return {str(file) for job in self._get("dag.jobs") for file in job.output}
 
     def _get(self, attribute: str) -> Any:
         try:

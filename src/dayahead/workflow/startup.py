@@ -1,6 +1,7 @@
 """How a run of Snakemake begins and ends: the config, the plan, and the closing words."""
 
 import atexit
+import os
 import sys
 from contextlib import chdir
 from pathlib import Path
@@ -55,8 +56,12 @@ def _say_closing_words(
     snakemake: Internals, plan: Plan, freshness: Freshness, project: Path
 ) -> None:
     with chdir(project):
-        summaries, stale = [], []
-        if snakemake.has_executed:
-            summaries, stale = freshness.current_summaries(), freshness.out_of_date()
+        delivered = snakemake.delivered()
+        stale = freshness.out_of_date(delivered)
+        summaries = freshness.summaries_among(delivered.difference(stale))
         if words := closing_words(map(Path, summaries), plan.warnings, stale):
             print(f"\n{words}", file=sys.stderr)
+    if stale:
+        sys.stdout.flush()
+        # The only way to set the exit code this late.
+        os._exit(1)

@@ -13,7 +13,7 @@ from dayahead.errors import InputError, refusal
 from dayahead.readers import limits
 from dayahead.readers.files import is_document, is_hidden
 from dayahead.readers.limits import read_limited, require_at_most
-from dayahead.readers.text import decode_naming_guess
+from dayahead.readers.text import decode
 
 CAB, DET = "CAB", "DET"
 PRICES, CAPACITIES, TOTALS = "marginalpdbc", "capacidad_inter_pbc", "pdbf_tot"
@@ -52,10 +52,7 @@ class Source:
         return len(data), zlib.crc32(data)
 
     def text(self) -> str:
-        data = self._data()
-        text, guessed = decode_naming_guess(data, self.label)
-        # No need to guess: what is not Unicode is Latin-1, as OMIE wrote it.
-        return data.decode("latin-1").removesuffix("\x1a") if guessed else text
+        return decode(self._data(), self.label, legacy="latin-1")
 
     def _data(self) -> bytes:
         if self.member is None:

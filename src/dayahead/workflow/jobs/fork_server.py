@@ -17,6 +17,14 @@ import sys
 from importlib import import_module
 
 _ADDRESS = "DAYAHEAD_FORK_SERVER"
+_ENVIRONMENT = {
+    # Threads do not survive a fork, so numpy must start none.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    # Page faults take a fifth of a short job. So take memory in large pages, and reuse it.
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"
+    f":glibc.malloc.mmap_threshold={32 << 20}:glibc.malloc.trim_threshold={128 << 20}",
+}
 _PRELOADED = (
     "numpy.ma",
     "dayahead.workflow.jobs.convert_instance",
@@ -52,8 +60,7 @@ def start() -> None:
             [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            # Threads do not survive a fork, so numpy must start none.
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | _ENVIRONMENT,
         )
     os.environ[_ADDRESS] = address
     # This closes its input, which ends it.
@@ -112,10 +119,11 @@ def _preload() -> bool:
     import gc
     from contextlib import suppress
 
-    for module in _PRELOADED:
-        # The job that needs a broken module will meet the same error, and report it.
-        with suppress(Exception):
+    # The job that needs a broken module will meet the same error, and report it.
+    with suppress(Exception):
+        for module in _PRELOADED:
             import_module(module)
+        import_module("dayahead.clearing.summary").versions(False)
     # The collector would write to every object, and so make each fork copy them all.
     gc.freeze()
     return True
