@@ -19,6 +19,12 @@ def test_an_unwritable_home_falls_back_to_the_project(empty, no_home):
     assert (empty.folder / ".snakemake/cache/snakemake").is_dir()
 
 
+def test_the_project_may_be_named_by_directory(empty, no_home, tmp_path):
+    empty.run("--directory", tmp_path / "other", "--dry-run", env=no_home)
+    assert (tmp_path / "other/.snakemake/cache/snakemake").is_dir()
+    assert not (empty.folder / ".snakemake").exists()
+
+
 def test_a_writable_cache_is_left_in_use(empty, no_home, tmp_path):
     empty.run(TABLE, "--dry-run", env=no_home | {"XDG_CACHE_HOME": str(tmp_path / "cache")})
     assert (tmp_path / "cache/snakemake").is_dir()

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import time
 
 from dayahead import load_result
@@ -67,16 +68,35 @@ def test_a_run_made_by_hand_with_other_options_is_not_taken_for_the_workflows(bu
     assert built.planned() == {"two/ip", *AGGREGATES}
 
 
+def test_by_hand_a_failure_is_an_exit_code_and_other_files_stay(built):
+    (mine := built.folder / "mine/market/notes.txt").parent.mkdir(parents=True)
+    mine.touch()
+
+    def price(instance, rule):
+        command = [sys.executable, built.checkout / "scripts/price_market.py", "--out=mine"]
+        how = {"cwd": built.folder, "env": built.environment(), "text": True}
+        done = subprocess.run([*command, instance, f"--rule={rule}"], capture_output=True, **how)
+        assert "Traceback" not in done.stderr + done.stdout
+        return done.returncode, done.stderr
+
+    assert price("results/instances/two", "ip") == (0, "")
+    assert price("results/instances/two", "ipp")[0] == 1
+    assert "is not a converted instance" in price("results/instances/too", "ip")[1]
+    assert mine.exists()
+
+
 def test_files_that_snakemake_would_fail_on_block_nothing(empty):
     tomorrow = time.time() + 86_400
     os.utime(empty.add("early") / "areas.csv", (tomorrow, tomorrow))
     broken = empty.add("dangling") / "areas.csv"
     broken.unlink()
     broken.symlink_to("nowhere")
-    empty.configure("rules: ip")
-    empty.run(TABLE)
+    empty.add(os.fsdecode(b"l'a\xf1o"))
+    empty.instances.rename(empty.folder / "-bids")
+    empty.configure("rules: ip\ninstance_folder: ./-bids")
+    assert "Traceback" not in empty.run(TABLE, "-p").text
     statuses = {row["instance"]: row["status"] for row in empty.rows()}
-    assert statuses == {"early": "optimal", "dangling": "invalid_input"}
+    assert statuses == {"early": "optimal", "dangling": "invalid_input", "l'a\ufffdo": "optimal"}
 
 
 def test_runs_share_their_markets_files_and_outlive_them(first_run, built):

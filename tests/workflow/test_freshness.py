@@ -1,6 +1,9 @@
 """No flag of Snakemake's leaves a stale result without a word."""
 
 import os
+import re
+import shutil
+import subprocess
 
 import pytest
 
@@ -63,6 +66,50 @@ def test_a_change_back_is_seen_although_old_metadata_matches_it(built):
     set_bid_price(built, 3000, 4000)
     built.run(TABLE)
     assert welfare(built) == 61 * 4000 - 388
+
+
+def test_results_from_a_backup_are_not_taken_for_the_newer_ones(built):
+    backup = shutil.copytree(built.folder / "results", built.folder / "backup")
+    set_bid_price(built, 4000, 3000)
+    built.run(TABLE)
+    shutil.rmtree(built.folder / "results")
+    backup.rename(built.folder / "results")
+    assert built.run(TABLE).jobs == {*SCARF, "tables"}
+    assert welfare(built) == 61 * 3000 - 388
+
+
+def test_a_damaged_summary_is_built_again(built):
+    (built.folder / RUN).write_text("")
+    assert built.run(TABLE).jobs == {"scarf/ip", "tables"}
+
+
+@pytest.mark.parametrize(
+    ("example", "file"), [("example-scarf", "orders.csv"), ("omie-example", "DET_19900115.1")]
+)
+def test_an_edit_between_planning_and_reading_is_not_recorded_as_planned(empty, example, file):
+    raw = empty.add("one", example) / file
+    planned = raw.read_bytes()
+    command = re.search(r"Shell command: (.*convert_instance.*)", empty.run("-np").text)[1]
+    target = re.search(r"--out=(\S+)", command)[1] + "/conversion.json"
+    for content, stays in ((planned + b"\n", False), (planned, True)):
+        raw.write_bytes(content)
+        subprocess.run(["bash", "-c", command], cwd=empty.folder, env=empty.environment())
+        raw.write_bytes(planned)
+        assert (empty.planned(target) == set()) == stays
+
+
+def test_a_run_that_met_a_damaged_market_is_tried_again(built):
+    (built.folder / "results/instances/scarf/steps.parquet").write_text("x")
+    assert "the file is damaged" in built.run(RUN, "--force").closing
+    shutil.rmtree(built.folder / "results/instances/scarf")
+    built.run("--until", "convert_instance")
+    built.run(TABLE)
+    assert welfare(built) == 61 * 4000 - 388
+
+
+def test_snakemakes_report_of_stale_results_ends_in_an_error(built):
+    set_bid_price(built, 4000, 3000)
+    assert "Error: out of date" in built.run("--report", "r.zip", fails=True).closing
 
 
 def test_a_dry_run_with_other_options_changes_nothing(built):

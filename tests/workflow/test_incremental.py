@@ -106,6 +106,7 @@ def test_a_deleted_run_is_built_again(built):
     ("file", "reruns"),
     [
         ("runs/two/ip/dispatch.parquet", {"two/ip"}),
+        ("runs/two/ip/market/steps.parquet", {"two/ip"}),
         ("instances/two/steps.parquet", {"two", "two/chp", "two/ip"}),
     ],
 )

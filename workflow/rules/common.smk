@@ -42,7 +42,7 @@ def retries_left(wildcards, attempt):
 
 
 def script(name):
-    """A param that takes `output` is not compared, so moving the environment reruns nothing."""
+    """The command that starts a script. Taking `output` keeps Snakemake from comparing it."""
     return lambda wildcards, output: [sys.executable, os.path.join(ROOT, "scripts", name)]
 
 
@@ -54,13 +54,17 @@ def folder_of_input(wildcards, input):
     return os.path.dirname(input[0])
 
 
+def prepare_scheduler(wildcards):
+    """An input function that names no file: no other hook comes after Snakemake has its settings."""
+    internals.lift_default_rate_limit()
+    return []
+
+
 def rerun_if_changed(check):
     """An input function that names no file, and forces the job if its fingerprint has changed."""
 
     def no_files(wildcards):
         check(wildcards)
-        # The first of our code to run once Snakemake has its settings.
-        internals.lift_default_rate_limit()
         return []
 
     return no_files

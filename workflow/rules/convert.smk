@@ -2,6 +2,7 @@ rule convert_instance:
     """Read one instance and store it as Parquet."""
     input:
         rerun_if_changed(freshness.check_conversion),
+        prepare_scheduler,
         raw=ancient(raw_files),
     output:
         status=f"{INSTANCE}/conversion.json",
@@ -19,14 +20,15 @@ rule convert_instance:
         group_slot=group_slot,
     params:
         script=script("convert_instance.py"),
-        files=lambda wildcards, input: plan.instance(wildcards).files,
+        files=lambda wildcards, input: plan.quoted_files(wildcards),
         name=lambda wildcards: plan.instance(wildcards).name,
         format=lambda wildcards: plan.instance(wildcards).format,
+        checksum=lambda wildcards: plan.instance(wildcards).fingerprint,
         out=folder_of_output,
         fingerprint=plan.conversion_fingerprint,
     message:
         "Convert {wildcards.instance}"
     shell:
-        "{params.script:q} {params.files:q} --name={params.name:q} --format={params.format}"
-        " --out={params.out:q} --log={log:q} --fingerprint={params.fingerprint}"
-        " --runtime={resources.runtime} --retries-left={resources.retries_left}"
+        "{params.script:q} --name={params.name:q} --format={params.format} --out={params.out:q}"
+        " --log={log:q} --checksum={params.checksum} --fingerprint={params.fingerprint}"
+        " --runtime={resources.runtime} --retries-left={resources.retries_left} -- {params.files}"

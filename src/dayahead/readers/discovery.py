@@ -15,7 +15,7 @@ from dayahead.readers.spelling import name_key, nearest
 from dayahead.readers.tables.archive import sheet_parts
 from dayahead.storage.layout import CONVERSION, HEADER
 
-__all__ = ["Discovery", "Instance", "discover", "locate"]
+__all__ = ["Discovery", "Instance", "discover", "is_unchanged", "locate"]
 
 _TABLES = {
     "paper": {name_key(table) for table in names.PAPER_TABLES},
@@ -69,6 +69,15 @@ def locate(path: Path | str) -> Discovery:
         )
         raise refusal(_printable(str(path)), "; ".join([cause, *found.warnings[:3]]))
     return found
+
+
+def is_unchanged(name: str, format: str, files: list[Path], expected: str) -> bool:
+    """Whether an instance's files still have the content that gave it this fingerprint."""
+    if format != "omie":
+        return fingerprint(files) == expected
+    days = _in_folder(files[0].parent, files)[0]
+    own = (day for day in days if day.name == name.rpartition("/")[2])
+    return any(day.fingerprint == expected for day in own)
 
 
 def _own(folder: Path) -> Discovery | None:
@@ -141,7 +150,7 @@ def _in_folder(folder: Path, files: list[Path]) -> tuple[list[Instance], list[st
         claimed = {path for path in rest if omie.claims(path)}
         days, warnings = omie.find_days(sorted(claimed))
         for day in days:
-            mark = day.fingerprint + fingerprint(labels) if labels else day.fingerprint
+            mark = fingerprint(labels, day.fingerprint)
             parts = tuple(dict.fromkeys([*day.files, *labels]))
             instances.append(Instance(safe_id(day.name), day.name, "omie", parts, mark))
         if strays := [_stray(path, form) for path in rest if path not in claimed]:

@@ -42,8 +42,9 @@ def safe_id(name: str) -> str:
     return f"{stem}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
-def fingerprint(files: Iterable[Path]) -> str:
-    return hashlib.sha256(repr([(f.name, _digest(f)) for f in files]).encode()).hexdigest()
+def fingerprint(files: Iterable[Path], more: str = "") -> str:
+    content = repr([(file.name, _digest(file)) for file in files]) + more
+    return hashlib.sha256(content.encode()).hexdigest()[:16]
 
 
 def _digest(path: Path) -> str:

@@ -48,14 +48,22 @@ def link_market(source: Path, folder: Path) -> None:
     header = read_json(source / HEADER)
     with reading(source / HEADER):
         files = [f"{name}.parquet" for name, count in header["rows"].items() if count]
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+    if folder.resolve() == source.resolve():
+        return
+    discard_market(folder)
+    folder.mkdir(parents=True, exist_ok=True)
     for name in (*files, HEADER):
         try:
             os.link(source / name, folder / name)
         except OSError:
             with replacing(folder / name) as scratch:
                 shutil.copyfile(source / name, scratch)
+
+
+def discard_market(folder: Path) -> None:
+    """Remove a stored market, and nothing else that the folder holds."""
+    for name in (HEADER, *(f"{table}.parquet" for table in _TABLES)):
+        (folder / name).unlink(missing_ok=True)
 
 
 def load_market(folder: Path) -> Market:

@@ -12,8 +12,8 @@ from dayahead.market import NONE, Kind, Market, Steps
 from dayahead.market.outcome import Allocation, Outcome
 from dayahead.market.participants import participant_of
 from dayahead.storage.files import read_json, reading, replacing, write_json
-from dayahead.storage.layout import HEADER, MARKET, MARKET_TABLES, RUN_TABLES, SUMMARY
-from dayahead.storage.markets import load_market
+from dayahead.storage.layout import MARKET, RUN_TABLES, SUMMARY
+from dayahead.storage.markets import discard_market, load_market
 from dayahead.storage.parquet import Column, Labels, decoded, read_coded, same_values, write_columns
 
 _TYPES = get_type_hints(Outcome)
@@ -46,11 +46,9 @@ def save_summary(summary: Mapping[str, Any], folder: Path) -> None:
 def discard(folder: Path) -> None:
     """Remove an earlier result, and nothing else that the folder holds."""
     (folder / SUMMARY).unlink(missing_ok=True)
-    (folder / MARKET / HEADER).unlink(missing_ok=True)
+    discard_market(folder / MARKET)
     for name in RUN_TABLES:
         (folder / f"{name}.parquet").unlink(missing_ok=True)
-    for name in MARKET_TABLES:
-        (folder / MARKET / f"{name}.parquet").unlink(missing_ok=True)
 
 
 def load_run(folder: Path) -> tuple[Market, Outcome]:

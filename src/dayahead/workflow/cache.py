@@ -1,6 +1,7 @@
 """Snakemake's cache, which it makes under HOME before it reads any Snakefile."""
 
 import os
+from argparse import ArgumentParser
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -14,4 +15,8 @@ def use_writable_cache() -> None:
         cache.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=cache).close()
     except (OSError, RuntimeError):
-        os.environ["XDG_CACHE_HOME"] = os.path.abspath(".snakemake/cache")
+        # Snakemake has not yet changed to the project's folder.
+        parser = ArgumentParser(add_help=False, allow_abbrev=False)
+        parser.add_argument("-d", "--directory", nargs="?")
+        project = parser.parse_known_args()[0].directory or "."
+        os.environ["XDG_CACHE_HOME"] = os.path.abspath(os.path.join(project, ".snakemake/cache"))

@@ -10,10 +10,11 @@ import fcntl
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
+
+from dayahead.storage.layout import MARKET
 
 # Among Snakemake's own records, so that deleting those builds everything again.
 _FOLDER = Path(".snakemake", "dayahead", "fingerprints")
@@ -26,16 +27,17 @@ def fingerprint(*parts: object) -> str:
 
 
 def recorded(result: str | Path) -> str:
-    """Empty if no job has finished this result."""
+    """Empty if no job has finished this result, or if it has been changed or replaced since."""
     try:
-        return _record_of(result).read_text()
+        checksum, _, made_from = _record_of(result).read_text().partition(" ")
+        return made_from if checksum == _checksum(Path(result)) else ""
     except OSError:
         return ""
 
 
 @contextmanager
-def recording(result: str | Path) -> Iterator[TextIO]:
-    """Erase a result's record, and yield it for writing.
+def recording(result: Path) -> Iterator[Callable[[str], object]]:
+    """Erase a result's record, and yield the function that writes it anew.
 
     This first waits for an earlier start of the same job, which can outlive a killed Snakemake.
     """
@@ -45,7 +47,14 @@ def recording(result: str | Path) -> Iterator[TextIO]:
         with suppress(OSError):
             fcntl.flock(record, fcntl.LOCK_EX)
         record.truncate(0)
-        yield record
+        yield lambda made_from: record.write(f"{_checksum(result)} {made_from}")
+
+
+def _checksum(result: Path) -> str:
+    """With the names in a run's copy of its market, which Snakemake knows only as a folder."""
+    market = sorted(file.name for file in (result.parent / MARKET).glob("[!.]*"))
+    with result.open("rb") as file:
+        return fingerprint(hashlib.file_digest(file, "sha256").hexdigest(), market)
 
 
 def _record_of(result: str | Path) -> Path:

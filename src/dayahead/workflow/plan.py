@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import time
 from collections import Counter
 from collections.abc import Mapping
@@ -23,6 +24,8 @@ from dayahead.workflow.variant import Variant
 _QUICK_MB = 0.5
 # Snakemake would take these for a wildcard and a path variable, and has no way to escape them.
 _PATTERN_SYNTAX = re.compile(r"\{.*\}|<[a-z][a-z0-9_]*>")
+# What Python makes of the bytes in a name that are not UTF-8, and that Snakemake cannot log.
+_RAW_BYTE = re.compile("[\udc80-\udcff]")
 
 # `instance`; for a run also `rule`, and `scenario` if it has one.
 Wildcards = Mapping[str, str]
@@ -81,7 +84,7 @@ class Plan:
     def raw_inputs(self, wildcards: Wildcards) -> list[str]:
         """The instance's files, but for those that Snakemake would fail on. The job reads all.
 
-        It stops at a dangling link, and at a file that is dated later than the job's outputs.
+        Besides odd names, it stops at a dangling link and at a date in the future.
         """
         now = time.time()
         return [
@@ -89,8 +92,13 @@ class Plan:
             for file in self.instance(wildcards).files
             if file.exists()
             and max(file.stat().st_mtime, file.lstat().st_mtime) <= now
-            and not _PATTERN_SYNTAX.search(str(file))
+            and not (_PATTERN_SYNTAX.search(str(file)) or _RAW_BYTE.search(str(file)))
         ]
+
+    def quoted_files(self, wildcards: Wildcards) -> str:
+        """All the instance's files, as arguments for bash."""
+        quoted = " ".join(shlex.quote(str(file)) for file in self.instance(wildcards).files)
+        return _RAW_BYTE.sub(lambda byte: f"'$'\\x{ord(byte[0]) & 0xFF:02x}''", quoted)
 
     def conversion_fingerprint(self, wildcards: Wildcards) -> str:
         """Of the instance's own part of its files: one zip or price file serves many days."""

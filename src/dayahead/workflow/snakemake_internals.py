@@ -3,6 +3,7 @@
 When a release of Snakemake drops one of these attributes, this is the one file to mend.
 """
 
+import sys
 from collections.abc import Iterable, Mapping
 from operator import attrgetter
 from pathlib import Path
@@ -63,9 +64,11 @@ class Internals:
     def delivered(self) -> set[str]:
         """At the end: the outputs of all jobs behind the targets, whether they ran or not.
 
-        Empty if this call never came to running jobs, as in a dry run.
+        Empty if this call neither came to running jobs nor packed their outputs in a report.
         """
-        if self._get("scheduler") is None or self._get("dryrun"):
+        has_run = self._get("scheduler") is not None and not self._get("dryrun")
+        has_packed = any(arg.partition("=")[0] in ("--report", "--reporter") for arg in sys.argv)
+        if not (has_run or has_packed) or self._get("dag") is None:
             return set()
         return {str(file) for job in self._get("dag.jobs") for file in job.output}
 

@@ -38,7 +38,7 @@ class Tree:
         bids = self._core.bids
         self._open = OpenNodes(Node(root.value, bids, np.full(len(bids), FREE, np.int8)))
         self._ties = Ties(incumbent)
-        # Once only ties are left, the open nodes are the parts of this one.
+        # The probe that is being searched, once only ties are left. All open nodes lie below it.
         self._probe: Node | None = None
         self.nodes = 0
 
@@ -76,15 +76,15 @@ class Tree:
         if not (self._probe or self._incumbent.is_beaten_by(value)):
             self._handle_tie(Node(value, core.bids, state), now=only_ties_left)
             return
-        split = np.flatnonzero(fractional(commitment, core.size))
+        fractions = np.flatnonzero(fractional(commitment, core.size))
         penalty = None
         if self._has_cuts and cutoff > -np.inf:
             penalty = core.price_cuts.penalty(state == 1, state == FREE, reduced_costs, gap)
         node = Node(min(node.bound, value - (penalty.least if penalty else 0)), core.bids, state)
-        if penalty and self._apply_penalty(penalty, node, value, commitment, not len(split)):
+        if penalty and self._apply_penalty(penalty, node, value, commitment, not len(fractions)):
             return
-        if len(split):
-            self._branch_on_fraction(node, commitment, split)
+        if len(fractions):
+            self._branch_on_fraction(node, commitment, fractions)
         else:
             self._accept_or_cut_off(node, value, commitment > 0.5, reduced_costs)
 
@@ -126,10 +126,10 @@ class Tree:
         self._open.add(cutoff, *children)
         return True
 
-    def _branch_on_fraction(self, node: Node, commitment: Floats, split: Ints) -> None:
+    def _branch_on_fraction(self, node: Node, commitment: Floats, fractions: Ints) -> None:
         """The product rule, with the curvature in place of pseudocosts."""
-        share = commitment[split]
-        bid = split[np.argmax(self._core.curvature[split] * (share * (1 - share)) ** 2)]
+        share = commitment[fractions]
+        bid = fractions[np.argmax(self._core.curvature[fractions] * (share * (1 - share)) ** 2)]
         nearer = int(commitment[bid] > 0.5)
         children = (node.child(bid, choice, node.bound) for choice in (nearer, 1 - nearer))
         self._open.add(self._incumbent.cutoff, *children)

@@ -3,7 +3,7 @@
 Most of a book lies far from the price. So the LP holds only a *window* of each node's curve: the
 segments near an expected price. Those below the window count as sold, and those above as unsold.
 Two *overflow* columns per node trade without limit at the prices of the next segments outside.
-Ramp rows are lazy constraints. Both flatter the market, so every solve gives a valid bound. It is
+Ramp rows are lazy constraints. Both only relax the LP, so every solve gives a valid bound. It is
 exact once no overflow is used and no ramp is broken; until then the LP grows and is solved again.
 
 Segments and overflows are in MW, prices in EUR/MWh, and values in EUR per hour. The objective is

@@ -25,7 +25,7 @@ def building(result: Path, args: Namespace) -> Iterator[None]:
         with recording(result) as record:
             _log(args.log, "")
             yield
-            record.write(args.fingerprint)
+            record(args.fingerprint)
     except Exception as error:
         with suppress(OSError):
             _log(args.log, traceback.format_exc())

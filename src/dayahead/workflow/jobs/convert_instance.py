@@ -9,12 +9,15 @@ from dayahead.storage.layout import CONVERSION
 from dayahead.workflow.jobs.arguments import job_parser
 from dayahead.workflow.jobs.supervision import Job, supervise
 
+_FORMATS = ("tidy", "paper", "omie", "stored", "mixed")
+
 
 def main() -> int:
     parser = job_parser(__doc__, supervised=True)
     parser.add_argument("files", nargs="+", type=Path, help="the instance's raw files")
     parser.add_argument("--name", required=True, help="the instance's name")
-    parser.add_argument("--format", required=True, help="tidy, paper, omie or stored")
+    parser.add_argument("--format", required=True, choices=_FORMATS)
+    parser.add_argument("--checksum", help="of the files, when the workflow planned this job")
     parser.add_argument("--out", required=True, type=Path, help="the folder for the market")
     args = parser.parse_args()
     folder = args.out
@@ -29,6 +32,13 @@ def main() -> int:
         write_status(status=status, message=message)
 
     def work(terminal: TextIO) -> bool:
+        from dayahead.readers.discovery import is_unchanged
+
+        convert()
+        # A file that was edited meanwhile is not what the fingerprint stands for.
+        return not args.checksum or is_unchanged(args.name, args.format, args.files, args.checksum)
+
+    def convert() -> None:
         from dayahead.market import NONE
         from dayahead.readers import read_files
         from dayahead.storage.markets import save_market
@@ -39,13 +49,12 @@ def main() -> int:
         except DayaheadError as error:
             print(error)
             record_failure(str(error), error.status)
-            return True
+            return
         save_market(market, folder, empty_tables=True)
         # A block is any fill-or-kill bid: the paper's layout has no other way to write one.
         steps = market.steps
         divisible = set(steps.bid[(steps.bid != NONE) & (steps.min_ratio < 1)].tolist())
         blocks = len(market.bids) - len(divisible)
         write_status(status="converted", steps=len(steps), blocks=blocks, digest=market.digest)
-        return True
 
     return supervise(Job.of(args, folder.name, folder / CONVERSION), work, record_failure)

@@ -74,20 +74,20 @@ def disown() -> None:
 
 def hand_over(module: str) -> int:
     """Have `module.main` called with this process's arguments, and return its exit code."""
-    connection = socket.socket(socket.AF_UNIX)
-    try:
-        connection.connect(os.environ[_ADDRESS])
-        socket.send_fds(connection, [b"\0"], [1, 2])
-        connection.sendall(marshal.dumps((module, sys.argv, os.getcwd(), dict(os.environ))))
-        replies = connection.makefile("rb")
-        fork = int(replies.readline())
-    except (KeyError, OSError, ValueError):
-        connection.close()
-        return int(import_module(module).main())
-    # The fork is in our process group, so Ctrl-C reaches it by itself.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda number, _: os.kill(fork, number))
-    return int(replies.readline() or 1)
+    with socket.socket(socket.AF_UNIX) as connection, connection.makefile("rb") as replies:
+        try:
+            connection.connect(os.environ[_ADDRESS])
+            socket.send_fds(connection, [b"\0"], [1, 2])
+            connection.sendall(marshal.dumps((module, sys.argv, os.getcwd(), dict(os.environ))))
+            fork = int(replies.readline())
+        except (KeyError, OSError, ValueError):
+            pass
+        else:
+            # The fork is in our process group, so Ctrl-C reaches it by itself.
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            signal.signal(signal.SIGTERM, lambda number, _: os.kill(fork, number))
+            return int(replies.readline() or 1)
+    return int(import_module(module).main())
 
 
 def _serve(listener: socket.socket) -> None:

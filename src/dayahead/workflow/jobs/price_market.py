@@ -53,7 +53,7 @@ def main() -> int:
                 market = load_market(folder / MARKET)
         except DayaheadError as error:
             record_failure(f"{error}. Delete {source} to have it built again.")
-            return True
+            return False
         summary = run_rule(
             market,
             args.rule,
@@ -86,7 +86,10 @@ def _parse_arguments() -> Namespace:
     scenario.add_argument("--scenario", metavar="NAME")
     scenario.add_argument("--sweep", metavar="NAME", help="the sweep that it is a part of")
     scenario.add_argument("--sweep-parameter", metavar="KEY")
-    return parser.parse_args()
+    args = parser.parse_args()
+    if not (args.instance / CONVERSION).is_file():
+        parser.error(f"{args.instance} has no {CONVERSION}, so it is not a converted instance")
+    return args
 
 
 def _change(text: str) -> tuple[str, Any]:

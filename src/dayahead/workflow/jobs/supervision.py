@@ -15,6 +15,7 @@ from pathlib import Path
 from resource import struct_rusage
 from typing import NoReturn, Self, TextIO
 
+from dayahead.storage.files import read_json
 from dayahead.workflow.fingerprints import TRY_AGAIN, recording
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -70,10 +71,15 @@ def supervise(job: Job, work: Work, record_failure: Callable[[str], None]) -> in
             if code not in (_FINAL, _NOT_FINAL):
                 cause = cause or f"The job ended with exit code {code}."
                 record_failure(f"{cause} See {job.log}." if job.log else cause)
-            record.write(job.fingerprint if code == _FINAL else TRY_AGAIN)
+            record(job.fingerprint if code == _FINAL else TRY_AGAIN)
     except OSError as error:
         return _fail(job, _cannot_write(error))
-    return 0
+    if job.fingerprint:
+        return 0
+    # By hand there is no report to carry a failure, so the exit code does.
+    stored = read_json(job.result)
+    succeeded = stored["status"] in ("converted", "optimal", "feasible")
+    return 0 if succeeded else _fail(job, stored["message"])
 
 
 def _run_child(job: Job, work: Work) -> tuple[int, str]:
