@@ -1,1 +1,1 @@
-"""The two engines, and the choices among equally good quantities and prices."""
+"""The welfare problem as a linear program, and the two engines that solve it."""

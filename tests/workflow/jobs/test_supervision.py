@@ -16,7 +16,8 @@ def work(terminal):
     Path("solver").write_text(str(solver.pid))
     solver.wait()
 
-job = Job("a under ip", Path("row"), "fingerprint", log=Path("log"), can_retry=sys.argv[1] == "True", seconds=1)
+can_retry = sys.argv[1] == "True"
+job = Job("a under ip", Path("row"), "fingerprint", Path("log"), can_retry=can_retry, seconds=1)
 sys.exit(supervise(job, work, record_failure=Path("row").write_text))
 """
 
