@@ -10,9 +10,8 @@ from dayahead.pricing.catalogue import RULES
 from dayahead.report import FIGURE_NAMES, PAGE_TABLES, TABLE_FILES
 from dayahead.storage.layout import MARKET_TABLES, RUN_TABLES
 from dayahead.workflow import ROOT, sizing
-from dayahead.workflow.freshness import run_folder
 from dayahead.workflow.paper import is_retrieved
-from dayahead.workflow.paths import INSTANCE, RUN, SCENARIO_RUN
+from dayahead.workflow.paths import INSTANCE, RUN, SCENARIO_RUN, run_folder
 
 # Only the first Snakemake can start a job again with more memory.
 RETRIES = plan.config.retries if internals.is_main_process else 0

@@ -33,12 +33,14 @@ def run_rule(
     spent: float = 0.0,
     extra: Mapping[str, Any] | None = None,
     market_is_stored: bool = False,
+    empty_tables: bool = False,
 ) -> dict[str, Any]:
     """Write a verified result, or the reason why there is none, and return its summary.
 
     `spent` is the part of the time limit that is already used. `extra` joins the summary.
     `market_is_stored` says that the market was read from this very run's folder, so that it need
-    be neither written nor read back for the check.
+    be neither written nor read back for the check. With `empty_tables`, a run without a result has
+    tables too.
     """
     clock = Clock(options.time_limit - spent, progress)
     with _interruptible(clock):
@@ -51,7 +53,7 @@ def run_rule(
             stored = market if market_is_stored else load_market(folder / MARKET)
             summary = _verified(stored, load_outcome(stored, outcome.summary, folder)).summary
         except DayaheadError as error:
-            discard(folder)
+            discard(folder, empty_tables=empty_tables)
             summary = describe_run(market, rule, options) | describe_failure(error)
             summary["stopped"] = clock.stopped if error.status == "no_solution" else None
         summary = with_extra(summary, extra)
@@ -65,9 +67,11 @@ def record_failure(
     error: DayaheadError,
     folder: Path,
     extra: Mapping[str, Any] | None = None,
+    *,
+    empty_tables: bool = False,
 ) -> dict[str, Any]:
     """The run of an instance that could not even be read."""
-    discard(folder)
+    discard(folder, empty_tables=empty_tables)
     summary = with_extra(blank_summary(instance, rule) | describe_failure(error), extra)
     save_summary(summary, folder)
     return summary

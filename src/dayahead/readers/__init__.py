@@ -1,6 +1,5 @@
 """From files to a checked Market. Each format's reader is imported when it is needed."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,7 +15,7 @@ from dayahead.readers.text import decode
 if TYPE_CHECKING:
     from dayahead.market import Market
 
-__all__ = ["read_files", "read_instance", "read_market", "validate"]
+__all__ = ["read_instance", "read_market", "validate"]
 
 
 def read_market(path: Path | str, instance: str | None = None) -> "Market":
@@ -54,12 +53,8 @@ def validate(path: Path | str) -> list[Fault]:
 
 def read_instance(instance: Instance) -> "Market":
     """Read an instance that discovery found. Raises InputError with all its faults."""
-    return read_files(instance.name, instance.format, instance.files)
-
-
-def read_files(name: str, format: str, files: Sequence[Path]) -> "Market":
-    labels = [path for path in files if is_synthetic_label(path.name)]
-    market = _read(name, format, [path for path in files if path not in labels])
+    labels = [path for path in instance.files if is_synthetic_label(path.name)]
+    market = _read(instance, [path for path in instance.files if path not in labels])
     for label in labels:
         note = " ".join(decode(read_limited(label), label.name).split())
         notes = tuple(dict.fromkeys(filter(None, [note, *market.origin.notes])))
@@ -67,26 +62,26 @@ def read_files(name: str, format: str, files: Sequence[Path]) -> "Market":
     return market
 
 
-def _read(name: str, format: str, files: list[Path]) -> "Market":
-    if format == "paper":
+def _read(instance: Instance, files: list[Path]) -> "Market":
+    if instance.format == "paper":
         from dayahead.readers.paper import read_paper
 
-        return read_paper(name, files)
-    if format == "tidy":
+        return read_paper(instance.name, files)
+    if instance.format == "tidy":
         from dayahead.readers.tidy import read_tidy
 
-        return read_tidy(name, files)
-    if format == "omie":
+        return read_tidy(instance.name, files)
+    if instance.format == "omie":
         from dayahead.readers.omie import read_day
 
-        day = read_day(name.rpartition("/")[2], files)
-        return replace(day, name=name)
-    if format == "stored":
+        day = read_day(instance.name.rpartition("/")[2], files)
+        return replace(day, name=instance.name)
+    if instance.format == "stored":
         from dayahead.storage.markets import load_market
 
         return load_market(files[0].parent)
     raise refusal(
-        name,
+        instance.name,
         f"it has tables of both the paper's layout ({files[0].name}) and the tidy one "
         f"({files[-1].name}); give each its own folder",
     )

@@ -71,13 +71,14 @@ def locate(path: Path | str) -> Discovery:
     return found
 
 
-def is_unchanged(name: str, format: str, files: list[Path], expected: str) -> bool:
-    """Whether an instance's files still have the content that gave it this fingerprint."""
-    if format != "omie":
-        return fingerprint(files) == expected
+def is_unchanged(instance: Instance) -> bool:
+    """Whether its files still have the content that gave it its fingerprint."""
+    files = list(instance.files)
+    if instance.format != "omie":
+        return fingerprint(files) == instance.fingerprint
     days = _in_folder(files[0].parent, files)[0]
-    own = (day for day in days if day.name == name.rpartition("/")[2])
-    return any(day.fingerprint == expected for day in own)
+    own = (day for day in days if day.name == instance.name.rpartition("/")[2])
+    return any(day.fingerprint == instance.fingerprint for day in own)
 
 
 def _own(folder: Path) -> Discovery | None:

@@ -32,23 +32,23 @@ def save_tables(market: Market, outcome: Outcome, folder: Path) -> None:
             write_columns(scratch, columns)
 
 
-def save_empty_tables(folder: Path) -> None:
-    """The tables of a run without a result: their columns, and no rows."""
-    nothing = Outcome({}, **{name: _TYPES[name].of() for name in RUN_TABLES})
-    save_tables(Market("", zones=(), periods=1, steps=Steps.of()), nothing, folder)
-    (folder / MARKET).mkdir(exist_ok=True)
-
-
 def save_summary(summary: Mapping[str, Any], folder: Path) -> None:
     write_json(folder / SUMMARY, summary)
 
 
-def discard(folder: Path) -> None:
-    """Remove an earlier result, and nothing else that the folder holds."""
+def discard(folder: Path, *, empty_tables: bool = False) -> None:
+    """Remove an earlier result, and nothing else that the folder holds.
+
+    With `empty_tables`, tables with their columns and no rows take its place.
+    """
     (folder / SUMMARY).unlink(missing_ok=True)
     discard_market(folder / MARKET)
     for name in RUN_TABLES:
         (folder / f"{name}.parquet").unlink(missing_ok=True)
+    if empty_tables:
+        nothing = Outcome({}, **{name: _TYPES[name].of() for name in RUN_TABLES})
+        save_tables(Market("", zones=(), periods=1, steps=Steps.of()), nothing, folder)
+        (folder / MARKET).mkdir(exist_ok=True)
 
 
 def load_run(folder: Path) -> tuple[Market, Outcome]:

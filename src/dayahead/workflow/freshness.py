@@ -3,15 +3,11 @@
 import os
 from collections.abc import Iterable, Sequence
 
+from dayahead.storage.layout import SUMMARY
 from dayahead.workflow import digests, paths
 from dayahead.workflow.fingerprints import TRY_AGAIN, fingerprint, recorded
 from dayahead.workflow.plan import Plan, Wildcards
 from dayahead.workflow.snakemake_internals import Internals
-
-
-def run_folder(wildcards: Wildcards) -> str:
-    pattern = paths.SCENARIO_RUN if wildcards.get("scenario") else paths.RUN
-    return pattern.format_map(wildcards)
 
 
 class Freshness:
@@ -24,19 +20,17 @@ class Freshness:
         self._plan, self._snakemake = plan, snakemake
         # The fingerprint that is wanted, by the file that stands for a job's result.
         self._wanted: dict[str, str] = {}
-        self._summaries: set[str] = set()
 
     def check_conversion(self, wildcards: Wildcards) -> str:
         files = paths.instance_files(paths.INSTANCE.format_map(wildcards))
         return self._check(files, self._plan.conversion_fingerprint(wildcards))
 
     def check_run(self, wildcards: Wildcards) -> str:
-        files = paths.run_files(run_folder(wildcards))
-        self._summaries.add(self._snakemake.with_prefix(files[0]))
+        files = paths.run_files(paths.run_folder(wildcards))
         return self._check(files, self._plan.pricing_fingerprint(wildcards))
 
     def check_report(self, files: Sequence[str], runs: Iterable[Wildcards]) -> str:
-        made_from = {run_folder(run): self._plan.pricing_fingerprint(run) for run in runs}
+        made_from = {paths.run_folder(run): self._plan.pricing_fingerprint(run) for run in runs}
         return self._check(files, fingerprint(made_from, digests.report_digest()))
 
     def out_of_date(self, files: set[str]) -> list[str]:
@@ -48,7 +42,8 @@ class Freshness:
         ]
 
     def summaries_among(self, files: set[str]) -> list[str]:
-        return sorted(filter(os.path.exists, self._summaries & files))
+        summaries = (file for file in files & self._wanted.keys() if file.endswith(SUMMARY))
+        return sorted(filter(os.path.exists, summaries))
 
     def _check(self, files: Sequence[str], wanted: str) -> str:
         """The first of a job's files stands for them all in the records."""

@@ -1,5 +1,7 @@
 """Where the workflow keeps its files, as patterns with Snakemake's wildcards."""
 
+from collections.abc import Mapping
+
 from dayahead.storage.layout import (
     CONVERSION,
     HEADER,
@@ -12,6 +14,11 @@ from dayahead.storage.layout import (
 INSTANCE = "results/instances/{instance}"
 RUN = "results/runs/{instance}/{rule}"
 SCENARIO_RUN = "results/scenarios/{scenario}/runs/{instance}/{rule}"
+
+
+def run_folder(wildcards: Mapping[str, str]) -> str:
+    pattern = SCENARIO_RUN if wildcards.get("scenario") else RUN
+    return pattern.format_map(wildcards)
 
 
 def instance_files(folder: str) -> list[str]:

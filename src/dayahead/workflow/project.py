@@ -43,6 +43,7 @@ def run_workflow(args: list[str]) -> int:
         _expect_project()
     from snakemake.cli import main
 
+    # Our profile does this too, but a project's own profile would take its place.
     use_writable_cache()
     has_cores = any(arg.startswith(("-c", "--cores", "-j", "--jobs", "--profile")) for arg in args)
     defaults = ["--snakefile", SNAKEFILE] + ([] if has_cores else ["--cores", "all"])

@@ -11,6 +11,9 @@ from typing import Any
 
 from dayahead.errors import UnsupportedError
 
+# Job starts, per so many seconds.
+_DEFAULT_RATE_LIMIT = (100, 1)
+
 
 class Internals:
     def __init__(self, workflow: Any) -> None:
@@ -50,10 +53,10 @@ class Internals:
         if self.is_module or self._get("scheduling_settings") is None or self.on_cluster:
             return
         limit = "scheduling_settings.max_jobs_per_timespan"
-        if self._get(limit) and (
-            self._get(f"{limit}.max_jobs"),
-            self._get(f"{limit}.timespan"),
-        ) == (100, 1):
+        if self._get(limit) is None:
+            return
+        jobs, seconds = self._get(f"{limit}.max_jobs"), self._get(f"{limit}.timespan")
+        if (jobs, seconds) == _DEFAULT_RATE_LIMIT:
             self._get("scheduling_settings").max_jobs_per_timespan = None
 
     @property

@@ -4,6 +4,9 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from dayahead.errors import DayaheadError
+from dayahead.readers import read_instance
+from dayahead.readers.discovery import is_unchanged
+from dayahead.readers.instance import Instance
 from dayahead.storage.files import write_json
 from dayahead.storage.layout import CONVERSION
 from dayahead.workflow.jobs.arguments import job_parser
@@ -17,10 +20,13 @@ def main() -> int:
     parser.add_argument("files", nargs="+", type=Path, help="the instance's raw files")
     parser.add_argument("--name", required=True, help="the instance's name")
     parser.add_argument("--format", required=True, choices=_FORMATS)
-    parser.add_argument("--checksum", help="of the files, when the workflow planned this job")
+    parser.add_argument(
+        "--checksum", default="", help="of the files, when the workflow planned this job"
+    )
     parser.add_argument("--out", required=True, type=Path, help="the folder for the market")
     args = parser.parse_args()
     folder = args.out
+    instance = Instance(folder.name, args.name, args.format, tuple(args.files), args.checksum)
 
     def write_status(**facts: Any) -> None:
         write_json(folder / CONVERSION, {"name": args.name, **facts})
@@ -32,20 +38,17 @@ def main() -> int:
         write_status(status=status, message=message)
 
     def work(terminal: TextIO) -> bool:
-        from dayahead.readers.discovery import is_unchanged
-
         convert()
         # A file that was edited meanwhile is not what the fingerprint stands for.
-        return not args.checksum or is_unchanged(args.name, args.format, args.files, args.checksum)
+        return not args.checksum or is_unchanged(instance)
 
     def convert() -> None:
         from dayahead.market import NONE
-        from dayahead.readers import read_files
         from dayahead.storage.markets import save_market
 
         (folder / CONVERSION).unlink(missing_ok=True)
         try:
-            market = read_files(args.name, args.format, args.files)
+            market = read_instance(instance)
         except DayaheadError as error:
             print(error)
             record_failure(str(error), error.status)

@@ -14,6 +14,7 @@ import os
 import signal
 import socket
 import sys
+from functools import cache
 from importlib import import_module
 
 _ADDRESS = "DAYAHEAD_FORK_SERVER"
@@ -95,12 +96,11 @@ def _serve(listener: socket.socket) -> None:
     import shutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A run with nothing to do never connects, and so costs no imports.
-    is_loaded, forks = False, 0
+    forks = 0
     try:
         while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
-            if not is_loaded:
-                is_loaded = _preload()
+            # Only now, so that a run with nothing to do costs no imports.
+            _preload_once()
             with listener.accept()[0] as connection:
                 if os.fork() == 0:
                     listener.close()
@@ -115,7 +115,8 @@ def _serve(listener: socket.socket) -> None:
         os.wait()
 
 
-def _preload() -> bool:
+@cache
+def _preload_once() -> None:
     import gc
     from contextlib import suppress
 
@@ -126,7 +127,6 @@ def _preload() -> bool:
         import_module("dayahead.clearing.summary").versions(False)
     # The collector would write to every object, and so make each fork copy them all.
     gc.freeze()
-    return True
 
 
 def _run_job(connection: socket.socket) -> None:

@@ -27,17 +27,14 @@ def main() -> int:
 
     def record_failure(message: str, status: str = DayaheadError.status) -> None:
         from dayahead.clearing import run
-        from dayahead.storage.outcomes import save_empty_tables
 
         error = DayaheadError(message)
         error.status = status
-        run.record_failure(conversion["name"], args.rule, error, folder, extra)
-        save_empty_tables(folder)
+        run.record_failure(conversion["name"], args.rule, error, folder, extra, empty_tables=True)
 
     def work(terminal: TextIO) -> bool:
         from dayahead.clearing.run import run_rule
         from dayahead.storage.markets import link_market, load_market
-        from dayahead.storage.outcomes import save_empty_tables
 
         (folder / SUMMARY).unlink(missing_ok=True)
         if conversion["status"] != "converted":
@@ -62,9 +59,8 @@ def main() -> int:
             progress=_Progress(label, terminal),
             extra=extra,
             market_is_stored=not variant.changes,
+            empty_tables=True,
         )
-        if not summary["verified"]:
-            save_empty_tables(folder)
         print(summary["status"], summary["message"])
         return not _may_go_better(summary)
 

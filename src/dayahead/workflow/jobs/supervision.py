@@ -57,11 +57,10 @@ def supervise(job: Job, work: Work, record_failure: Callable[[str], None]) -> in
     """Return the job's exit code. `record_failure` gets the cause of a crash."""
     try:
         with recording(job.result) as record:
-            start = time.monotonic()
-            code, cause = _run_child(job, work)
+            code, cause, seconds = _run_child(job, work)
             if code == _OUT_OF_SPACE:
                 return _fail(job, cause)
-            if code < 0 and time.monotonic() - start >= job.seconds:
+            if code < 0 and seconds >= job.seconds:
                 cause = f"The job overran its time, and was ended after {job.seconds:,.0f} s."
             elif code < 0:
                 cause = f"The job was ended by {signal.Signals(-code).name}."
@@ -82,7 +81,8 @@ def supervise(job: Job, work: Work, record_failure: Callable[[str], None]) -> in
     return 0 if succeeded else _fail(job, stored["message"])
 
 
-def _run_child(job: Job, work: Work) -> tuple[int, str]:
+def _run_child(job: Job, work: Work) -> tuple[int, str, float]:
+    """Its exit code, the cause that it gave, and the seconds that it took."""
     for file in filter(None, (job.log, job.usage)):
         file.parent.mkdir(parents=True, exist_ok=True)
     reading, writing = os.pipe()
@@ -99,13 +99,14 @@ def _run_child(job: Job, work: Work) -> tuple[int, str]:
     signal.setitimer(signal.ITIMER_REAL, job.seconds)
     _, status, usage = os.wait4(child, 0)
     signal.setitimer(signal.ITIMER_REAL, 0)
+    seconds = time.monotonic() - start
     if job.usage:
-        job.usage.write_text(_usage_table(time.monotonic() - start, usage))
+        job.usage.write_text(_usage_table(seconds, usage))
     # A process that the child left behind may still hold the pipe open.
     os.set_blocking(reading, False)
     with os.fdopen(reading, "rb", buffering=0) as pipe:
         cause = pipe.read(_CAUSE_BYTES) or b""
-    return os.waitstatus_to_exitcode(status), cause.decode(errors="replace")
+    return os.waitstatus_to_exitcode(status), cause.decode(errors="replace"), seconds
 
 
 def _usage_table(seconds: float, usage: struct_rusage) -> str:
