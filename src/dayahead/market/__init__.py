@@ -5,6 +5,7 @@ and units are referred to by position, from 0, with NONE for no reference. A nod
 period.
 """
 
+import datetime
 import hashlib
 import json
 from dataclasses import dataclass, field, fields
@@ -80,6 +81,10 @@ class Market:
     published_prices: NodePrices = field(default_factory=NodePrices.of)
     units: Units = field(default_factory=Units.of)
     origin: Origin = Origin()
+    # The delivery day, at whose midnight period 1 starts, and its clock: a name such as
+    # Europe/Madrid or an offset such as +01:00. They label the results, and change none.
+    date: datetime.date | None = None
+    time_zone: str = ""
 
     @property
     def hours(self) -> float:

@@ -153,7 +153,8 @@ def _in_folder(folder: Path, files: list[Path]) -> tuple[list[Instance], list[st
         for day in days:
             mark = fingerprint(labels, day.fingerprint)
             parts = tuple(dict.fromkeys([*day.files, *labels]))
-            instances.append(Instance(safe_id(day.name), day.name, "omie", parts, mark))
+            found = Instance(safe_id(day.name), day.name, "omie", parts, mark, day.income_bids)
+            instances.append(found)
         if strays := [_stray(path, form) for path in rest if path not in claimed]:
             warnings = [*warnings, f"not recognised, and ignored: {listed(strays, 50)}"]
     return instances, warnings

@@ -24,6 +24,8 @@ class Instance:
     files: tuple[Path, ...]
     # Changes exactly when the content that this instance depends on changes.
     fingerprint: str
+    # Whether it has minimum income bids, which decides the rules that a workflow runs.
+    income_bids: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "files": [str(path) for path in self.files]}

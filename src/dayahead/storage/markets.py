@@ -1,5 +1,6 @@
 """A market as a folder: market.json, and one Parquet file per table that has rows."""
 
+import datetime
 import os
 import shutil
 from dataclasses import asdict, fields
@@ -29,6 +30,7 @@ def save_market(market: Market, folder: Path, *, empty_tables: bool = False) -> 
         else:
             path.unlink(missing_ok=True)
     header = {"name": market.name, **market.shape, "origin": asdict(market.origin)}
+    header |= {"date": market.date and str(market.date), "time_zone": market.time_zone}
     write_json(folder / HEADER, {**header, "rows": rows, "digest": market.digest})
 
 
@@ -76,6 +78,9 @@ def load_market(folder: Path) -> Market:
         with reading(path):
             tables[name] = kind(**read_columns(path)) if header["rows"][name] else kind.of()
     with reading(folder / HEADER):
+        # Markets stored by earlier releases have neither.
+        day = header.get("date") and datetime.date.fromisoformat(header["date"])
+        header = {"time_zone": "", **header, "date": day}
         plain = _tuples({f.name: header[f.name] for f in fields(Market) if f.name not in _TABLES})
         return Market(**{**plain, "origin": Origin(**_tuples(plain["origin"]))}, **tables)
 

@@ -21,6 +21,7 @@ class Day:
     # Superseded versions too, so that any of a day's files leads to it.
     files: tuple[Path, ...]
     fingerprint: str
+    income_bids: bool = False
 
 
 @dataclass

@@ -48,8 +48,7 @@ class Workbook:
         self.titles = list(self._parts)
 
     def grid(self, title: str, layout: Layout, file: str) -> Grid:
-        with _reading(file):
-            rows = self._rows(title, file)
+        rows = self.rows(title, file)
         head = [[_text(value) for value in row] for row in rows[:HEADER_SEARCH_ROWS]]
         header_row = layout.find_header(head, file) + 1
         header, body = head[header_row - 1], rows[header_row:]
@@ -57,8 +56,12 @@ class Workbook:
         columns = {name: _cells([row[place] for row in body]) for name, place in places.items()}
         return Grid(header, header_row, columns, header_row + 1 + np.arange(len(body)))
 
-    def _rows(self, title: str, file: str) -> list[list[Any]]:
+    def rows(self, title: str, file: str) -> list[list[Any]]:
         """Every cell from A1 on, as a user sees it."""
+        with _reading(file):
+            return self._rows(title, file)
+
+    def _rows(self, title: str, file: str) -> list[list[Any]]:
         xml = self._archive.read(self._parts[title])
         if _FAR_CELL.search(xml):
             # calamine fills the whole rectangle, however empty it is.
