@@ -24,11 +24,13 @@ rule convert_instance:
         name=lambda wildcards: plan.instance(wildcards).name,
         format=lambda wildcards: plan.instance(wildcards).format,
         checksum=lambda wildcards: plan.instance(wildcards).fingerprint,
+        day=lambda wildcards, input: plan.day_flags(wildcards),
         out=folder_of_output,
         fingerprint=plan.conversion_fingerprint,
     message:
         "Convert {wildcards.instance}"
     shell:
         "{params.script:q} --name={params.name:q} --format={params.format} --out={params.out:q}"
-        " --log={log:q} --checksum={params.checksum} --fingerprint={params.fingerprint}"
+        " {params.day:q} --log={log:q} --checksum={params.checksum}"
+        " --fingerprint={params.fingerprint}"
         " --runtime={resources.runtime} --retries-left={resources.retries_left} -- {params.files}"

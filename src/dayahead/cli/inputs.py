@@ -25,7 +25,8 @@ def validate(source: arguments.Input) -> None:
     from dayahead.readers import read_instance
     from dayahead.readers.discovery import locate
 
-    found = locate(source)
+    with ProgressLine("looking"):
+        found = locate(source)
     faults = 0
     for instance in found.instances:
         try:
@@ -60,18 +61,19 @@ def convert(
     instance: arguments.Instance = None,
 ) -> None:
     """Write any readable instance in the tidy format, to a new folder or workbook."""
-    from dayahead.readers import read_market
+    from dayahead.readers import choose_instance, read_instance
     from dayahead.readers.files import is_workbook
     from dayahead.readers.tidy import FORMATS, write_tidy
 
     out = _one_of(target, out)
     form = require_known("format", form or ("xlsx" if is_workbook(out.name) else "csv"), FORMATS)
     with ProgressLine("reading") as progress:
-        market = read_market(source, instance)
+        chosen, beside = choose_instance(source, instance)
+        market = read_instance(chosen)
         progress.begin("writing")
         written = write_tidy(market, out, form)
     show(f"Wrote {market.name} to {written}: {describe(market)}")
-    show_warnings(market.origin.warnings)
+    show_warnings([*market.origin.warnings, *beside])
 
 
 def generate(

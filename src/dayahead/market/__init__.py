@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from dayahead.arrays import Floats, Ints, total_by
+from dayahead.market.clocks import period_starts
 from dayahead.market.columns import Table
 from dayahead.market.tables import (
     NONE,
@@ -90,6 +91,13 @@ class Market:
     def hours(self) -> float:
         """Length of a period: MW times this is MWh."""
         return self.period_minutes / 60
+
+    @property
+    def starts(self) -> list[datetime.datetime]:
+        """When each period starts. Empty if the date is not known."""
+        if self.date is None:
+            return []
+        return period_starts(self.date, self.time_zone, self.periods, self.period_minutes)
 
     @property
     def nodes(self) -> int:

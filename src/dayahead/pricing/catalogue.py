@@ -20,3 +20,8 @@ _FOUND = {
 
 RULES = {name: _FOUND[name] for name in sorted(_FOUND, key=lambda n: (_FOUND[n].position, n))}
 PAPER_RULES = tuple(name for name, rule in RULES.items() if rule.in_paper)
+
+
+def exchange_rule(*, income_bids: bool) -> str:
+    """The rule by which an exchange clears a market with, or without, minimum income bids."""
+    return next(n for n, r in RULES.items() if r.in_force and r.income_condition == income_bids)

@@ -1,6 +1,7 @@
 """From files to a checked Market. Each format's reader is imported when it is needed."""
 
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,12 +11,13 @@ from dayahead.readers.discovery import locate
 from dayahead.readers.files import is_synthetic_label
 from dayahead.readers.instance import Instance
 from dayahead.readers.limits import read_limited
+from dayahead.readers.survey import tables_of
 from dayahead.readers.text import decode
 
 if TYPE_CHECKING:
     from dayahead.market import Market
 
-__all__ = ["read_instance", "read_market", "validate"]
+__all__ = ["choose_instance", "read_instance", "read_market", "validate"]
 
 
 def read_market(path: Path | str, instance: str | None = None) -> "Market":
@@ -23,16 +25,24 @@ def read_market(path: Path | str, instance: str | None = None) -> "Market":
 
     Where the path holds several, `instance` gives the name or id of one. Raises InputError.
     """
+    chosen, beside = choose_instance(path, instance)
+    market = read_instance(chosen)
+    warnings = tuple(dict.fromkeys([*market.origin.warnings, *beside]))
+    return replace(market, origin=replace(market.origin, warnings=warnings))
+
+
+def choose_instance(path: Path | str, instance: str | None) -> tuple[Instance, tuple[str, ...]]:
+    """The instance that `read_market` reads, and the warnings about the files beside it."""
     found = locate(path)
-    chosen = [one for one in found.instances if instance in (None, one.name, one.id)]
+    chosen = [
+        one for one in found.instances if instance in (None, one.name, one.id, one.day or None)
+    ]
     if len(chosen) != 1:
         held = listed([one.name for one in found.instances])
         if not chosen:
             raise refusal(str(path), f"it has no instance named {instance!r}, only {held}")
         raise refusal(str(path), f"it holds {len(chosen)} instances; choose one of {held}")
-    market = read_instance(chosen[0])
-    warnings = tuple(dict.fromkeys([*market.origin.warnings, *found.warnings]))
-    return replace(market, origin=replace(market.origin, warnings=warnings))
+    return chosen[0], found.warnings
 
 
 def validate(path: Path | str) -> list[Fault]:
@@ -70,12 +80,12 @@ def _read(instance: Instance, files: list[Path]) -> "Market":
     if instance.format == "tidy":
         from dayahead.readers.tidy import read_tidy
 
-        return read_tidy(instance.name, files)
+        day = date.fromisoformat(instance.day) if instance.day else None
+        return read_tidy(instance.name, tables_of(instance), day)
     if instance.format == "omie":
         from dayahead.readers.omie import read_day
 
-        day = read_day(instance.name.rpartition("/")[2], files)
-        return replace(day, name=instance.name)
+        return replace(read_day(instance.name.rpartition("/")[2], files), name=instance.name)
     if instance.format == "stored":
         from dayahead.storage.markets import load_market
 

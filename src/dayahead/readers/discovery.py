@@ -1,9 +1,9 @@
-"""Finding the instances in a folder, by the names of their files."""
+"""Finding the instances in a folder."""
 
 import os
 import zipfile
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,10 +12,13 @@ from dayahead.phrases import listed
 from dayahead.readers import files as names
 from dayahead.readers.instance import Instance, fingerprint, safe_id
 from dayahead.readers.spelling import name_key, nearest
+from dayahead.readers.survey import survey
 from dayahead.readers.tables.archive import sheet_parts
 from dayahead.storage.layout import CONVERSION, HEADER
 
 __all__ = ["Discovery", "Instance", "discover", "is_unchanged", "locate"]
+
+Survey = Callable[[Instance], list[Instance]]
 
 _TABLES = {
     "paper": {name_key(table) for table in names.PAPER_TABLES},
@@ -31,8 +34,8 @@ class Discovery:
     warnings: tuple[str, ...]
 
 
-def discover(folder: Path | str) -> Discovery:
-    """The instances in a folder and below it, sorted by id. Nothing here reads a table."""
+def discover(folder: Path | str, survey: Survey = survey) -> Discovery:
+    """The instances in a folder and below it, sorted by id. Only `survey` reads tables."""
     root = Path(folder)
     found: dict[str, Instance] = {}
     warnings: list[str] = []
@@ -40,7 +43,7 @@ def discover(folder: Path | str) -> Discovery:
         within = place.relative_to(root).parts
         instances, remarks = _in_folder(place, files)
         warnings += [_printable(f"{'/'.join(within)}: {r}" if within else r) for r in remarks]
-        for instance in instances:
+        for instance in (day for source in instances for day in survey(source)):
             name = next(n for n in _names_for(instance, within) if safe_id(n) not in found)
             found[safe_id(name)] = replace(instance, id=safe_id(name), name=name)
     return Discovery(tuple(found[key] for key in sorted(found)), tuple(warnings))
@@ -52,14 +55,15 @@ def locate(path: Path | str) -> Discovery:
     if not os.path.exists(path):
         raise refusal(_printable(str(path)), "there is no such file or folder")
     if path.is_dir():
-        found = _own(path / "market" if _is_run(path) else path) or discover(path)
+        own = _own(path / "market" if _is_run(path) else path)
+        found = _by_day(own) if own else discover(path)
     elif names.is_workbook(path.name) and path not in _tables(beside := _files(path.parent))[1]:
-        found = Discovery((_workbook(path, beside),), ())
+        found = _by_day(Discovery((_workbook(path, beside),), ()))
     else:
         near = _near(path.parent)
         owners = tuple(instance for instance in near.instances if path in instance.files)
         describes = names.is_document(path.name) or names.is_synthetic_label(path.name)
-        found = near if describes else replace(near, instances=owners)
+        found = _by_day(near if describes else replace(near, instances=owners))
         if not found.instances:
             found = replace(found, warnings=_remarks_on(path))
     if not found.instances:
@@ -79,6 +83,10 @@ def is_unchanged(instance: Instance) -> bool:
     days = _in_folder(files[0].parent, files)[0]
     own = (day for day in days if day.name == instance.name.rpartition("/")[2])
     return any(day.fingerprint == instance.fingerprint for day in own)
+
+
+def _by_day(found: Discovery) -> Discovery:
+    return replace(found, instances=tuple(day for one in found.instances for day in survey(one)))
 
 
 def _own(folder: Path) -> Discovery | None:
@@ -225,14 +233,14 @@ def _stray(path: Path, form: str) -> str:
 def _names_for(instance: Instance, within: tuple[str, ...]) -> Iterator[str]:
     """Its own name and, in case another has taken that, longer ones."""
     yield instance.name
-    first = instance.files[0].name
+    first, day = instance.files[0].name, f"-{instance.day}" * bool(instance.day)
     if instance.format == "omie":
         path = "/".join([*within, instance.name])
-    elif names.is_workbook(first) and instance.name == _printable(instance.files[0].stem):
+    elif names.is_workbook(first) and instance.name == _printable(instance.files[0].stem) + day:
         path = "/".join([*within, first])
     else:
         path = "/".join(within)
-    name = _printable(path) or instance.name
+    name = _printable(path) + day if path else instance.name
     while True:
         yield name
         name = f"./{name}"

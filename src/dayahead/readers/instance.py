@@ -2,15 +2,18 @@
 
 import hashlib
 import re
+import time
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
 from dayahead.readers.limits import MAX_FILE_BYTES
 
 _LONGEST_ID = 80
+_SETTLED_SECONDS = 3
 _SAFE = re.compile(r"[A-Za-z0-9]([A-Za-z0-9._-]*[A-Za-z0-9_-])?")
 
 
@@ -26,6 +29,8 @@ class Instance:
     fingerprint: str
     # Whether it has minimum income bids, which decides the rules that a workflow runs.
     income_bids: bool = False
+    # As YYYY-MM-DD, where its files hold several days.
+    day: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "files": [str(path) for path in self.files]}
@@ -51,9 +56,19 @@ def fingerprint(files: Iterable[Path], more: str = "") -> str:
 
 def _digest(path: Path) -> str:
     try:
-        if (size := path.stat().st_size) > MAX_FILE_BYTES:
-            return f"too large: {size}"
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        about = path.stat()
+        if about.st_size > MAX_FILE_BYTES:
+            return f"too large: {about.st_size}"
+        # A second edit within one tick of the file system's clock would leave the time as it is.
+        if time.time() - about.st_ctime < _SETTLED_SECONDS:
+            return _content_digest.__wrapped__(path)
+        return _content_digest(path, about.st_dev, about.st_ino, about.st_size, about.st_ctime_ns)
     except OSError as error:
         return f"unreadable: {error.errno}"
+
+
+# A program that reads each day of a year asks for the same file's digest each time.
+@lru_cache(maxsize=32)
+def _content_digest(path: Path, *version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

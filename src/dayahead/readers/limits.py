@@ -1,12 +1,17 @@
 """How large an input may be. A European day has about 700,000 rows in 20 MB."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from dayahead.errors import refusal
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 1024 * 2**20
 MAX_ROWS = 5_000_000
+# For a Parquet table of several days. A year of Iberian bids has 22 million.
+MAX_DATED_ROWS = 50_000_000
 MAX_COLUMNS = 1_000
 MAX_SHEET_CELLS = 30_000_000
 MAX_PERIODS = 3_000
@@ -29,10 +34,19 @@ def require_market_size(file: str, zones: int, periods: int) -> None:
     require_at_most(file, zones * periods, MAX_NODES, "pairs of a zone and a period")
 
 
-def read_limited(path: Path) -> bytes:
-    """The content of a file, unless it is too large to be a market."""
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
+    """A file, unless it is too large to be a market."""
     try:
         require_at_most(path.name, path.stat().st_size, MAX_FILE_BYTES, "bytes")
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except OSError as error:
+        if error.errno is None:
+            raise
         raise refusal(path.name, f"it cannot be read ({error.strerror})") from error
+
+
+def read_limited(path: Path) -> bytes:
+    with opened(path) as file:
+        return file.read()

@@ -1,7 +1,7 @@
 """The six CSV files in which the paper's authors keep an instance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,19 +10,22 @@ from dayahead.arrays import Ints, Texts
 from dayahead.market import Bids, Lines, Market, Origin, Steps
 from dayahead.phrases import listed
 from dayahead.readers import limits
+from dayahead.readers.doubts import doubts
 from dayahead.readers.files import PAPER_TABLES
+from dayahead.readers.ignored import remark_on_columns
 from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.layout import Layout
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 from dayahead.readers.tables.sources import open_files
 
-# VC and VH are not in the model. They only help to settle a file's decimal mark.
+# VC, VH and inelastic are not in the model. The first two help to settle a file's decimal mark.
 _LAYOUTS = (
     Layout("areas", ("V1",)),
     Layout("periods", ("V1",), numeric=("V1",)),
     Layout(
         "hourly_quad",
         ("I", "PI0", "PI1", "QI", "LI", "TI"),
+        ("inelastic",),
         numeric=("I", "PI0", "PI1", "QI", "TI"),
     ),
     Layout("mp_headers", ("MP", "LC", "FC"), ("VC", "RU", "RD"), ("FC", "VC", "RU", "RD")),
@@ -63,7 +66,10 @@ class _Nodes:
 
 def read_paper(name: str, files: Sequence[Path]) -> Market:
     findings = Findings()
-    sheets = open_files(files, _LAYOUTS, PAPER_TABLES, findings)
+    opened = open_files(files, _LAYOUTS, PAPER_TABLES, findings)
+    sheets = {name: table.sheet(findings) for name, table in opened.items()}
+    for sheet in sheets.values():
+        remark_on_columns(sheet)
     nodes = _nodes(sheets["areas"], sheets["periods"])
     convex = _convex_steps(sheets["hourly_quad"], nodes)
     bids = _bids(sheets["mp_headers"], nodes)
@@ -77,15 +83,16 @@ def read_paper(name: str, files: Sequence[Path]) -> Market:
         findings.notes.append(f"These zones have no steps and no lines: {listed(idle)}.")
     if empty := list(bids.id[np.bincount(tied.bid, minlength=len(bids)) == 0]):
         findings.warnings.append(f"These bids have no steps: {listed(empty)}.")
-    return Market(
+    market = Market(
         name=name,
         zones=tuple(nodes.zones),
         periods=len(nodes.labels),
         steps=steps,
         bids=bids,
         lines=lines,
-        origin=Origin("paper", warnings=tuple(findings.warnings), notes=tuple(findings.notes)),
     )
+    warnings = (*findings.warnings, *doubts(market, length_is_known=False))
+    return replace(market, origin=Origin("paper", warnings=warnings, notes=tuple(findings.notes)))
 
 
 def _nodes(areas: Sheet, periods: Sheet) -> _Nodes:

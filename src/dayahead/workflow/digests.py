@@ -37,7 +37,8 @@ def report_digest() -> str:
 
 def conversion_sources(format: str) -> set[Path]:
     unused = () if format == "omie" else ("dayahead.readers.omie",)
-    return _sources(["dayahead.workflow.jobs.convert_instance"], unused)
+    data = PACKAGE / "readers" / "synonyms.toml"
+    return {data, *_sources(["dayahead.workflow.jobs.convert_instance"], unused)}
 
 
 def pricing_sources(rule: str, engine: str, in_scenario: bool) -> set[Path]:

@@ -1,10 +1,11 @@
 """Which runs a config asks for: instances x rules, as they are and under each scenario."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 
 from dayahead.errors import refusal
+from dayahead.pricing.catalogue import exchange_rule
 from dayahead.readers.instance import Instance, safe_id
 from dayahead.workflow.config import Config, Scenario
 from dayahead.workflow.variant import Variant
@@ -23,6 +24,13 @@ def variants(config: Config) -> dict[str, Variant]:
     return found
 
 
+def rules_for(instance: Instance, asked: Sequence[str]) -> list[str]:
+    """Whoever asks for the European rule also gets the form that the exchange gives it here."""
+    if instance.income_bids and exchange_rule(income_bids=False) in asked:
+        return list(dict.fromkeys([*asked, exchange_rule(income_bids=True)]))
+    return list(asked)
+
+
 def scenario_runs(config: Config, instances: Iterable[Instance]) -> Iterator[tuple[str, str, str]]:
     """The folder of the scenario, the id of the instance, and the rule."""
     for name, scenario in config.scenarios.items():
@@ -30,7 +38,7 @@ def scenario_runs(config: Config, instances: Iterable[Instance]) -> Iterator[tup
         chosen = [one for one in instances if any(_matches(one, p) for p in patterns)]
         for variant in _expand(name, scenario):
             for instance in chosen:
-                for rule in scenario.rules or config.rules:
+                for rule in rules_for(instance, scenario.rules or config.rules):
                     yield safe_id(str(variant.name)), instance.id, rule
 
 

@@ -18,6 +18,7 @@ from dayahead.workflow import digests, grid, paper, sizing, state
 from dayahead.workflow.config import Config, nearest
 from dayahead.workflow.fingerprints import fingerprint
 from dayahead.workflow.sizing import Size
+from dayahead.workflow.surveys import Surveys
 from dayahead.workflow.variant import Variant
 
 # Inputs below this are cleared in about a second. Books with hundreds of blocks lie above it.
@@ -50,7 +51,9 @@ class Plan:
 
     def look(self) -> None:
         """Find the instances, at the start and again once the paper's have arrived."""
-        found = discover(self.folder)
+        surveys = Surveys(state.surveys_of(self.folder), digests.conversion_digest("tidy"))
+        found = discover(self.folder, surveys)
+        surveys.forget_the_rest()
         self.instances = {instance.id: instance for instance in found.instances}
         self.__dict__.pop("input_mb", None)
         self._listing.save([instance.to_dict() for instance in found.instances])
@@ -61,9 +64,9 @@ class Plan:
     def runs(self) -> list[Wildcards]:
         config = self.config
         runs: list[Wildcards] = [
-            {"instance": instance, "rule": rule}
-            for instance in self.instances
-            for rule in config.rules
+            {"instance": instance.id, "rule": rule}
+            for instance in self.instances.values()
+            for rule in grid.rules_for(instance, config.rules)
         ]
         for scenario, instance, rule in grid.scenario_runs(config, self.instances.values()):
             runs.append({"scenario": scenario, "instance": instance, "rule": rule})
@@ -99,6 +102,10 @@ class Plan:
         """All the instance's files, as arguments for bash."""
         quoted = " ".join(shlex.quote(str(file)) for file in self.instance(wildcards).files)
         return _RAW_BYTE.sub(lambda byte: f"'$'\\x{ord(byte[0]) & 0xFF:02x}''", quoted)
+
+    def day_flags(self, wildcards: Wildcards) -> list[str]:
+        day = self.instance(wildcards).day
+        return [f"--day={day}", f"--surveys={state.surveys_of(self.folder)}"] if day else []
 
     def conversion_fingerprint(self, wildcards: Wildcards) -> str:
         """Of the instance's own part of its files: one zip or price file serves many days."""

@@ -33,11 +33,20 @@ def enter_project() -> None:
         fcntl.flock(descriptor, fcntl.LOCK_SH)
 
 
+def surveys_of(folder: Path) -> Path:
+    """Where to keep what was read of the tables in an instance folder."""
+    return _STATE / f"surveys-{_short(folder)}"
+
+
+def _short(folder: Path) -> str:
+    return f"{zlib.crc32(os.fsencode(folder)):08x}"
+
+
 class Listing:
     """The instances found in a folder, so that cluster jobs need not read every file again."""
 
     def __init__(self, folder: Path) -> None:
-        self._file = _STATE / f"instances-{zlib.crc32(os.fsencode(folder)):08x}.json"
+        self._file = _STATE / f"instances-{_short(folder)}.json"
 
     def save(self, instances: list[dict[str, Any]]) -> None:
         text = json.dumps(instances)

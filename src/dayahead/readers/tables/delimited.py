@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -14,9 +15,9 @@ import pyarrow.csv
 
 from dayahead.arrays import Ints
 from dayahead.errors import refusal
-from dayahead.readers.limits import read_limited, require_few_lines
+from dayahead.readers.limits import MAX_COLUMNS, read_limited, require_at_most, require_few_lines
 from dayahead.readers.tables.cells import Cells, Grid
-from dayahead.readers.tables.layout import HEADER_SEARCH_ROWS, Layout
+from dayahead.readers.tables.layout import GLANCE_ROWS, HEADER_SEARCH_ROWS, Layout
 from dayahead.readers.tables.numbers import matches
 from dayahead.readers.text import decode_naming_guess
 from dayahead.storage.arrow_text import to_arrow
@@ -30,10 +31,11 @@ _ROW = re.compile(rf"(?!\Z)(?:{_QUOTED}|[^\r\n])*+(?:{_LINE_END.pattern}|\Z)")
 _LONGEST_HEADER = 100_000
 _CHUNK_ROWS = 20_000
 
-_Body = tuple[dict[str, pa.Array], Ints, list[tuple[int, str]]]
+_Body = tuple[list[pa.Array], Ints, list[tuple[int, str]]]
 
 
-def read_delimited(path: Path, layout: Layout) -> Grid:
+def read_delimited(path: Path, layout: Layout, *, glance: bool = False) -> Grid:
+    """With `glance`, only the first rows."""
     file = path.name
     text, code_page = decode_naming_guess(read_limited(path), file)
     if not _LINE_END.search(text.rstrip()):
@@ -44,29 +46,32 @@ def read_delimited(path: Path, layout: Layout) -> Grid:
     position = layout.find_header(head, file)
     header, top = head[position], "".join(lines[: position + 1])
     header_row = len(_LINE_END.findall(top.rstrip("\r\n"))) + 1
-    places = layout.places(header, file, header_row)
+    require_at_most(file, len(header), MAX_COLUMNS, "columns")
 
     body = text[len(top) :]
+    if glance:
+        body = "".join(row.group() for row in islice(_ROW.finditer(body), GLANCE_ROWS))
     if any(line.startswith("```") for line in lines[:position]):
         body = body.rstrip().removesuffix("```")
     columns, rows, misshapen = _read_regular(
-        body, separator, len(header), places, header_row
-    ) or _read_irregular(body, separator, header, places, header_row, file)
-    cells = {name: Cells.of(texts) for name, texts in columns.items()}
+        body, separator, len(header), header_row
+    ) or _read_irregular(body, separator, header, header_row, file)
+    grid = Grid.of(layout, file, header, header_row, rows, lambda place: Cells.of(columns[place]))
     comma_separated = separator == "," and len(header) > 1
-    return Grid(header, header_row, cells, rows, comma_separated, code_page, misshapen)
+    return replace(grid, comma_separated=comma_separated, code_page=code_page, misshapen=misshapen)
 
 
 def _head(text: str, layout: Layout) -> tuple[list[str], str]:
     """The lines down to the header, and the separator under which it names the most columns."""
     lines: list[str] = []
-    best, separator = (0, 0), ","
+    best, separator = (0, 0, 0, 0), ","
     for line in islice(_ROW.finditer(text), HEADER_SEARCH_ROWS):
         lines.append(line.group())
         for mark in _SEPARATORS:
-            if (likeness := layout.likeness(_split(lines[-1], mark))) > best:
+            cells = _split(lines[-1], mark)
+            if (likeness := (*layout.likeness(cells), len(cells))) > best:
                 best, separator = likeness, mark
-        if best[0] == len(layout.required):
+        if min(best[:2]) >= len(layout.required):
             break
     return lines, separator
 
@@ -81,25 +86,21 @@ def _split(line: str, separator: str) -> list[str]:
     return cells
 
 
-def _read_regular(
-    body: str, separator: str, width: int, places: dict[str, int], header_row: int
-) -> _Body | None:
+def _read_regular(body: str, separator: str, width: int, header_row: int) -> _Body | None:
     """The fast way, for rows of equal width."""
     if '"' in body and not _is_neatly_quoted(body, separator):
         return None
-    wanted = [str(place) for place in places.values()]
+    names = list(map(str, range(width)))
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(body.encode()),
-            pyarrow.csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted
-            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except pa.ArrowInvalid:
         return None
-    columns = {name: pa.concat_arrays(table[str(place)].chunks) for name, place in places.items()}
+    columns = [pa.concat_arrays(column.chunks) for column in table.columns]
     return columns, header_row + 1 + np.arange(len(table)), []
 
 
@@ -110,10 +111,10 @@ def _is_neatly_quoted(body: str, separator: str) -> bool:
 
 
 def _read_irregular(
-    body: str, separator: str, header: list[str], places: dict[str, int], header_row: int, file: str
+    body: str, separator: str, header: list[str], header_row: int, file: str
 ) -> _Body:
     named = max(place for place, heading in enumerate(header, 1) if heading.strip())
-    chunks = {name: [to_arrow([])] for name in places}
+    chunks = [[to_arrow([])] for _ in header]
     widths: Counter[int] = Counter()
     rows: list[int] = []
     misshapen, padded = [], []
@@ -130,15 +131,14 @@ def _read_irregular(
             if len(cells) > len(header):
                 padded.append((row, len(cells)))
             rows.append(row)
-            kept.append(cells)
-        for name, place in places.items():
-            chunks[name].append(to_arrow([cells[place] for cells in kept]))
+            kept.append(cells + [""] * (len(header) - len(cells)))
+        for place, parts in enumerate(chunks):
+            parts.append(to_arrow([cells[place] for cells in kept]))
     # Empty cells past the header are padding if all rows have them. Else a cell was split in two.
     if len(widths) > 1 and len(header) > 1:
         misshapen += padded
     causes = [(row, _misfit(width, len(header), separator)) for row, width in sorted(misshapen)]
-    columns = {name: pa.concat_arrays(parts) for name, parts in chunks.items()}
-    return columns, np.array(rows, int), causes
+    return list(map(pa.concat_arrays, chunks)), np.array(rows, int), causes
 
 
 def _records(

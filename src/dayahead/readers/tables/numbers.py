@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -49,16 +50,15 @@ def parse(spellings: pa.Array, mark: str) -> Floats:
 class Readings:
     """A column's values per row under either decimal mark."""
 
-    cells: Cells
     under: Mapping[str, Floats]
 
     @classmethod
     def of(cls, cells: Cells) -> "Readings":
         point = parse(cells.spellings, ".")[cells.codes]
         if cells.stored.all() or to_numpy(pc.ascii_is_decimal(cells.spellings)).all():
-            return cls(cells, {".": point, ",": point})
+            return cls({".": point, ",": point})
         comma = np.where(cells.stored, point, parse(cells.spellings, ",")[cells.codes])
-        return cls(cells, {".": point, ",": comma})
+        return cls({".": point, ",": comma})
 
     def only_under(self, mark: str) -> Bools:
         return ~np.isnan(self.under[mark]) & np.isnan(self.under[_OTHER[mark]])
@@ -70,23 +70,36 @@ class Readings:
 class Numbers:
     """The numeric columns of one file. Together they settle whether 1.500 is 1.5 or 1500."""
 
-    def __init__(self, grid: Grid, columns: tuple[str, ...]) -> None:
+    def __init__(
+        self, grid: Grid, columns: tuple[str, ...], whole: "Numbers | None" = None
+    ) -> None:
+        """Where the grid is some of a file's rows, `whole` is the numbers of them all."""
         self._grid = grid
-        self._readings = {c: Readings.of(grid.columns[c]) for c in columns if c in grid.columns}
-        readings = self._readings.values()
+        self._whole: Numbers = whole._whole if whole else self
+        self._read: dict[str, Readings] = {}
+        self._spelled = [c for c in columns if _may_have_a_mark(grid.columns.get(c))]
+
+    @cached_property
+    def _convention(self) -> tuple[str, bool]:
+        """The decimal mark, and whether the numbers settle it."""
+        readings = list(map(self._readings, self._spelled))
         votes = {mark: sum(r.only_under(mark).sum() for r in readings) for mark in _OTHER}
-        self._settled = bool(votes["."]) != bool(votes[","])
-        if grid.comma_separated:
+        settled = bool(votes["."]) != bool(votes[","])
+        if self._grid.comma_separated:
             # One mistyped "12,5" must not turn a plain file's 1.500 and 2.250 into thousands.
             votes["."] += sum(r.has_doubtful_point().sum() for r in readings)
-            self._settled &= not votes["."] >= votes[","] > 0
-        self._mark = "," if votes[","] > votes["."] else "."
+            settled &= not votes["."] >= votes[","] > 0
+        return "," if votes[","] > votes["."] else ".", bool(settled)
+
+    @property
+    def _mark(self) -> str:
+        return self._whole._convention[0]
 
     def values(self, column: str) -> Floats:
         """NaN where a cell is empty, ambiguous or no number."""
-        readings = self._readings[column]
+        readings = self._readings(column)
         values = readings.under[self._mark]
-        if self._settled:
+        if self._whole._convention[1]:
             return values
         doubtful = np.abs(readings.under["."]) > np.abs(readings.under[","])
         if not (self._grid.comma_separated and self._mark == "."):
@@ -95,7 +108,7 @@ class Numbers:
 
     def why_not(self, column: str, row: int) -> str:
         """Why a filled cell has no value."""
-        point, comma = (self._readings[column].under[mark][row] for mark in ".,")
+        point, comma = (self._readings(column).under[mark][row] for mark in ".,")
         if np.isnan(point) and np.isnan(comma):
             return "which is not a number"
         if not (np.isnan(point) or np.isnan(comma)):
@@ -104,10 +117,22 @@ class Numbers:
                 f"which can mean {small:g} or {large:.0f}, and the file's other numbers do not "
                 "settle it; write it without a thousands separator, or add a decimal place"
             )
+        return f"but the file uses a decimal {_MARK_NAMES[self._mark]} ({self._whole._witness})"
+
+    @cached_property
+    def _witness(self) -> str:
         witnesses = (
-            f"{name} is {other.cells.text(first)!r} in row {self._grid.rows[first]}"
-            for name, other in self._readings.items()
-            for first in np.flatnonzero(other.only_under(self._mark))[:1]
+            f"{name} is {self._grid.columns[name].text(first)!r} in row {self._grid.rows[first]}"
+            for name in self._spelled
+            for first in np.flatnonzero(self._readings(name).only_under(self._mark))[:1]
         )
-        witness = next(witnesses, "commas separate its cells")
-        return f"but the file uses a decimal {_MARK_NAMES[self._mark]} ({witness})"
+        return next(witnesses, "commas separate its cells")
+
+    def _readings(self, column: str) -> Readings:
+        if column not in self._read:
+            self._read[column] = Readings.of(self._grid.columns[column])
+        return self._read[column]
+
+
+def _may_have_a_mark(cells: Cells | None) -> bool:
+    return bool(cells and not cells.stored.all() and matches(cells.spellings, "[.,]").any())

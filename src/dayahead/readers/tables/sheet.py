@@ -1,8 +1,8 @@
 """One table of an input, whose columns are read as numbers, names or references."""
 
 from collections.abc import Callable, Container, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from dayahead.errors import Fault
 from dayahead.market import NONE
 from dayahead.phrases import listed
 from dayahead.readers.limits import MAX_MAGNITUDE
-from dayahead.readers.spelling import name_key, nearest
+from dayahead.readers.spelling import name_key, nearest, word_key
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.findings import Findings
-from dayahead.readers.tables.layout import Layout, meant_by
+from dayahead.readers.tables.layout import Layout, headings_found
 from dayahead.readers.tables.names import (
     FORMULA_ERROR,
     as_whole_number,
@@ -41,6 +41,9 @@ class Sheet:
         self.absent = absent
         self._grid = _without_empty_rows(grid or Grid((), None, {}, np.zeros(0, int)))
         self.rows = self._grid.rows
+        self._numbers = Numbers(self._grid, layout.numeric)
+        # The length of a period, on which units such as MWh depend.
+        self.minutes = 60
         if grid is None:
             return
         self._check_header()
@@ -64,17 +67,32 @@ class Sheet:
         return self.absent or (self.has(self.layout.required[0]) and not self._grid.misshapen)
 
     @property
-    def other_headings(self) -> list[str]:
-        return [h.strip() for h in self._grid.header if h.strip() and not self.layout.column(h)]
+    def headings(self) -> dict[str, str]:
+        """What the file calls each column that is read."""
+        return {name: self._grid.header[at].strip() for name, at in self._grid.places.items()}
 
-    def only(self, rows: Bools) -> "Sheet":
-        """Some of the rows, as a table of their own."""
-        part = Sheet(self.file, self.layout, None, self.findings, absent=self.absent)
-        part._grid, part.rows = self._grid.take(rows), self.rows[rows]
+    @property
+    def ignored(self) -> list[tuple[int, str, Cells | None]]:
+        """The place, heading and content of each other column."""
+        header = self._grid.header
+        return [(at, header[at].strip(), cells) for at, cells in sorted(self._grid.ignored.items())]
+
+    def unit_words(self, column: str) -> list[str]:
+        """What follows the column's name in its heading."""
+        match = self.layout.matches(self.headings.get(column, column)).get(column)
+        return match.unit if match else []
+
+    def only(self, rows: Bools | Ints | None, findings: Findings | None = None) -> "Sheet":
+        """Some of the rows, or with None all, as a table of their own."""
+        part = copy(self)
+        part.findings = findings or self.findings
+        if rows is not None:
+            part._grid, part.rows = replace(self._grid, ignored={}).take(rows), self.rows[rows]
+            part._numbers = Numbers(part._grid, self.layout.numeric, self._numbers)
         return part
 
     def quote(self, column: str, row: int) -> str:
-        text = self._cells(column).text(row)
+        text = self.cells(column).text(row)
         return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
 
     def fault(self, cause: str) -> None:
@@ -107,7 +125,7 @@ class Sheet:
 
     def given(self, column: str) -> Bools:
         """The rows that have a value in a column."""
-        cells = self._cells(column)
+        cells = self.cells(column)
         return ~matches(cells.spellings, NO_VALUE)[cells.codes]
 
     def numbers(
@@ -122,7 +140,7 @@ class Sheet:
         """Without a default, every row needs a value. With `unlimited`, inf is one."""
         if not self.has(column):
             return np.full(len(self), np.nan if default is None else default)
-        values = self._numbers.values(column)
+        values = self._in_our_unit(column, self._numbers.values(column))
         unread = np.isnan(values)
         absent = unread & ~self.given(column) if unread.any() else unread
         self.refuse(
@@ -132,7 +150,7 @@ class Sheet:
             ),
         )
         if default is None:
-            filled = self._cells(column).filled()
+            filled = self.cells(column).filled()
             self.refuse(absent & ~filled, f"{column} is empty, and needs a number")
             self.refuse_cells(absent & filled, column, "which is not a number")
         outside = (values < least) | (values > most)
@@ -163,6 +181,11 @@ class Sheet:
         names, codes = self._names(column, known)
         return np.array(names, object)[codes]
 
+    def distinct(self, column: str) -> list[str]:
+        """The names in a column, each once. Unlike `names`, this records no fault."""
+        texts = self.cells(column).spellings.to_pylist()
+        return list(dict.fromkeys(unescape(normalised(text)) for text in texts if text))
+
     def ids(self, column: str, what: str, *, numeric: bool = False) -> Texts:
         """Names that differ from row to row. With `numeric`, 11.0 is 11."""
         names = self.names(column)
@@ -184,7 +207,7 @@ class Sheet:
         if to.whole:
             hint = ", which is missing" if to.absent else hint
             self.refuse(
-                (result == FAULTY) & self._cells(column).filled(),
+                (result == FAULTY) & self.cells(column).filled(),
                 lambda row: (
                     f"unknown {what} {self.quote(column, row)} in {column}: "
                     f"it is not in {to.file}{hint}"
@@ -192,25 +215,54 @@ class Sheet:
             )
         return result
 
-    def words(self, column: str, meanings: Mapping[str, int], default: int = FAULTY) -> Ints:
-        """One of a few words, in any case."""
+    def words(
+        self,
+        column: str,
+        meanings: Mapping[str, int],
+        default: int = FAULTY,
+        synonyms: Mapping[str, str] | None = None,
+    ) -> Ints:
+        """One of a few words, in any case. `synonyms` gives ours for others, by `word_key`."""
         keys = {name_key(word): value for word, value in meanings.items()}
         names, codes = self._names(column, ())
-        found = [keys.get(name_key(as_whole_number(n)), FAULTY) if n else default for n in names]
+        ours = {n: (synonyms or {}).get(word_key(n)) for n in names if name_key(n) not in keys}
+        ours = {name: word for name, word in ours.items() if word in meanings}
+        if read := sorted(f"{name!r} as {word}" for name, word in ours.items()):
+            self.findings.notes.append(f"{self.file}: in {column}, read {listed(read)}.")
+        words = (name_key(ours.get(name) or as_whole_number(name)) for name in names)
+        found = [keys.get(w, FAULTY) if n else default for n, w in zip(names, words, strict=True)]
         values = np.array(found, int)[codes]
-        unknown = (values == FAULTY) & self._cells(column).filled()
+        unknown = (values == FAULTY) & self.cells(column).filled()
         self.refuse_cells(unknown, column, f"and must be one of {listed(list(meanings))}")
         return values
 
-    @cached_property
-    def _numbers(self) -> Numbers:
-        return Numbers(self._grid, self.layout.numeric)
-
-    def _cells(self, column: str) -> Cells:
+    def cells(self, column: str) -> Cells:
         return self._grid.columns.get(column) or Cells.blank(len(self))
 
+    def _in_our_unit(self, column: str, values: Floats) -> Floats:
+        naming, words = self.layout.namings.get(column), self.unit_words(column)
+        if not (words and naming and (measure := naming.measure)):
+            return values
+        heading, unit = self.headings[column], measure.unit(words)
+        if unit is None:
+            self.fault(
+                f"the unit of {heading!r} cannot be converted to {measure.ours}; convert the "
+                f"values, or name the column {column} to have them read as they are"
+            )
+        elif unit.hourly_only and self.minutes != 60:
+            self.fault(
+                f"the unit of {heading!r} has two readings on periods of {self.minutes} minutes; "
+                f"write the values in {measure.ours}, and name the column {column}"
+            )
+        elif (scale := unit.scale(self.minutes)) != 1:
+            self.findings.notes.append(
+                f"{self.file}: {heading!r} times {float(scale):g} gives {measure.ours}."
+            )
+            return values * scale.numerator / scale.denominator
+        return values
+
     def _names(self, column: str, known: Container[str]) -> tuple[list[str], Ints]:
-        cells = self._cells(column)
+        cells = self.cells(column)
         texts = [normalised(text) for text in cells.spellings.to_pylist()]
         if column not in self.layout.required:
             texts = ["" if means_nothing(text) and text not in known else text for text in texts]
@@ -221,17 +273,13 @@ class Sheet:
         return [unescape(text) for text in texts], cells.codes
 
     def _check_header(self) -> None:
-        others = self.other_headings
+        others = [heading for _, heading, _ in self.ignored if heading]
+        found = headings_found(self._grid.header)
         for column in self.layout.required:
             if not self.has(column):
                 near = nearest(column, others, 0.6)
-                self.fault(f"the column {column} is missing" + f" (is it {near!r}?)" * bool(near))
-        absent = [column for column in self.layout.optional if not self.has(column)]
-        for heading in others:
-            if near := meant_by(heading, absent):
-                self.findings.warnings.append(
-                    f"{self.file}: the column {heading!r} is ignored. If it is {near}, rename it."
-                )
+                guess = f" (is it {near!r}?)" * bool(near)
+                self.fault(f"the column {column} is missing{guess}; {found}")
 
     def _record(self, rows: Ints, cause: Callable[[int], str]) -> None:
         shown = rows[:MOST_FAULTS_OF_A_KIND]

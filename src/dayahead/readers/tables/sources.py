@@ -1,6 +1,7 @@
 """Opening the tables of an instance, whichever kind of file holds them."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from dayahead.errors import Fault, refusal
@@ -14,35 +15,55 @@ from dayahead.readers.tables.layout import Layout
 from dayahead.readers.tables.sheet import Sheet
 
 
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """`grid` is None for an optional table that is `absent`, or one that could not be read."""
+
+    file: str
+    layout: Layout
+    grid: Grid | None
+    absent: bool
+
+    def sheet(self, findings: Findings) -> Sheet:
+        return Sheet(self.file, self.layout, self.grid, findings, absent=self.absent)
+
+
 def open_files(
-    files: Sequence[Path], layouts: Sequence[Layout], needed: Collection[str], findings: Findings
-) -> dict[str, Sheet]:
-    """A sheet for each layout, by its name. Those that are `needed` must have a file."""
-    sheets = {}
+    files: Sequence[Path],
+    layouts: Sequence[Layout],
+    needed: Collection[str],
+    findings: Findings,
+    *,
+    glance: bool = False,
+) -> dict[str, Opened]:
+    """A table for each layout, by its name.
+
+    Those that are `needed` must have a file, of which a `glance` reads only the first rows.
+    """
+    tables = {}
     for layout in layouts:
         paths = [path for path in files if table_key(path.name) == name_key(layout.name)]
         file = paths[0].name if paths else f"{layout.name}.csv"
         grid = None
         if paths:
             with findings.collecting():
-                grid = _read(paths, layout, findings)
+                grid = _read(paths, layout, findings, glance and layout.name in needed)
         elif layout.name in needed:
             findings.faults.append(Fault(file, None, "the file is missing"))
-        absent = not paths and layout.name not in needed
-        sheets[layout.name] = Sheet(file, layout, grid, findings, absent=absent)
-    return sheets
+        tables[layout.name] = Opened(file, layout, grid, not paths and layout.name not in needed)
+    return tables
 
 
 def open_workbook(
     path: Path, layouts: Sequence[Layout], needed: str, findings: Findings
-) -> dict[str, Sheet]:
-    """A sheet for each layout, by its name. A workbook's only sheet is the `needed` one."""
+) -> dict[str, Opened]:
+    """A table for each layout, by its name. A workbook's only sheet is the `needed` one."""
     from dayahead.readers.tables.workbook import Workbook
 
     book = Workbook(path)
     known = {name_key(layout.name) for layout in layouts}
     others = [title for title in book.titles if name_key(title) not in known]
-    sheets = {}
+    tables = {}
     for layout in layouts:
         titles = [title for title in book.titles if name_key(title) == name_key(layout.name)]
         if layout.name == needed and others == book.titles and len(others) == 1:
@@ -56,13 +77,12 @@ def open_workbook(
                 grid = book.grid(titles[0], layout, file)
             elif layout.name == needed:
                 raise refusal(path.name, f"the sheet {needed} is missing")
-        absent = not titles and layout.name != needed
-        sheets[layout.name] = Sheet(file, layout, grid, findings, absent=absent)
+        tables[layout.name] = Opened(file, layout, grid, not titles and layout.name != needed)
     _warn_of_sheets(path, others, findings)
-    return sheets
+    return tables
 
 
-def _read(paths: list[Path], layout: Layout, findings: Findings) -> Grid:
+def _read(paths: list[Path], layout: Layout, findings: Findings, glance: bool) -> Grid:
     path, *twins = paths
     if twins:
         raise refusal(path.name, f"{twins[0].name} holds the same table; keep only one")
@@ -71,8 +91,8 @@ def _read(paths: list[Path], layout: Layout, findings: Findings) -> Grid:
     if path.suffix.lower() == ".parquet":
         from dayahead.readers.tables.parquet import read_parquet
 
-        return read_parquet(path, layout)
-    return read_delimited(path, layout)
+        return read_parquet(path, layout, glance=glance)
+    return read_delimited(path, layout, glance=glance)
 
 
 def _read_sheet(path: Path, layout: Layout, findings: Findings) -> Grid:

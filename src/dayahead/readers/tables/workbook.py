@@ -52,9 +52,10 @@ class Workbook:
         head = [[_text(value) for value in row] for row in rows[:HEADER_SEARCH_ROWS]]
         header_row = layout.find_header(head, file) + 1
         header, body = head[header_row - 1], rows[header_row:]
-        places = layout.places(header, file, header_row)
-        columns = {name: _cells([row[place] for row in body]) for name, place in places.items()}
-        return Grid(header, header_row, columns, header_row + 1 + np.arange(len(body)))
+        numbers = header_row + 1 + np.arange(len(body))
+        return Grid.of(
+            layout, file, header, header_row, numbers, lambda at: _cells([row[at] for row in body])
+        )
 
     def rows(self, title: str, file: str) -> list[list[Any]]:
         """Every cell from A1 on, as a user sees it."""
@@ -120,4 +121,4 @@ def _cells(values: Sequence[Any]) -> Cells:
     rows = np.array([codes.setdefault((type(v), v), len(codes)) for v in values], int)
     stored = np.array([kind in (float, int) for kind, _ in codes], bool)
     distinct = Cells.of(to_arrow([_text(value) for _, value in codes]), stored)
-    return distinct.take(rows)
+    return Cells(distinct.spellings, distinct.codes[rows], stored[rows])

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from dayahead.arrays import Bools, Floats, Ints
 from dayahead.market import NONE, Bids, Kind, Steps, Units
 from dayahead.market.participants import participant_of
+from dayahead.readers.spelling import word_key
+from dayahead.readers.synonyms import WORDS
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 from dayahead.readers.tidy.flexible import expand_flexible
 from dayahead.readers.tidy.nodes import Nodes
@@ -50,16 +52,31 @@ def read_book(orders: Sheet, terms: Sheet, units: Sheet, nodes: Nodes) -> tuple[
 
 def signed_quantity(sheet: Sheet) -> Floats:
     quantity = sheet.numbers("quantity")
-    sheet.refuse_cells(quantity < 0, "quantity", "but cannot be negative: side says buy or sell")
-    side = sheet.words("side", SIDES)
+    if sheet.has("side"):
+        why = "but cannot be negative: side says buy or sell"
+        sheet.refuse_cells(quantity < 0, "quantity", why)
+    elif (quantity < 0).any():
+        sheet.fault(
+            "its quantities have signs, and exchanges differ on whether minus buys or sells; add a "
+            "column side with buy or sell, and write every quantity without its sign"
+        )
+    side = sheet.words("side", SIDES, synonyms=_side_words(sheet))
     return np.where((side == FAULTY) | (quantity < 0), np.nan, side * quantity)
+
+
+def _side_words(sheet: Sheet) -> dict[str, str]:
+    """A is achat beside V, but ask beside B and Angebot beside N."""
+    letters = {word_key(name) for name in sheet.distinct("side")} - {"a"}
+    if letters not in ({"v"}, {"b"}, {"n"}):
+        return WORDS
+    return WORDS | {"a": "buy" if letters == {"v"} else "sell"}
 
 
 def _bids(sheet: Sheet) -> Bids:
     ids = sheet.ids("bid", "bid")
     bids = Bids.of(
         id=ids,
-        kind=sheet.words("type", TYPES),
+        kind=sheet.words("type", TYPES, synonyms=WORDS),
         fixed_cost=sheet.numbers("fixed_cost", 0, least=0),
         variable_cost=sheet.numbers("variable_cost", 0),
         ramp_up=sheet.numbers("ramp_up", np.inf, least=0, unlimited=True),

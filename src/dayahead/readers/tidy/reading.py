@@ -1,40 +1,29 @@
-"""Tidy tables to a Market."""
+"""One day's tidy tables to a Market."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
+from datetime import date
 
-import numpy as np
-
-from dayahead.market import Exchanges, Market, NodePrices, Origin
-from dayahead.readers.files import is_workbook
-from dayahead.readers.limits import MAX_PERIODS
-from dayahead.readers.tables.findings import Findings
-from dayahead.readers.tables.sheet import FAULTY, Sheet
-from dayahead.readers.tables.sources import open_files, open_workbook
-from dayahead.readers.tidy import schema
+from dayahead.market import Exchanges, Market, NodePrices
+from dayahead.readers.doubts import doubts
+from dayahead.readers.periods.timeline import Timeline
+from dayahead.readers.tables.sheet import Sheet
 from dayahead.readers.tidy.network import read_flow_based, read_lines
 from dayahead.readers.tidy.nodes import Nodes, read_nodes
 from dayahead.readers.tidy.orders import read_book, signed_quantity
 from dayahead.readers.tidy.remarks import remark_on
+from dayahead.readers.tidy.settings import read_settings
+from dayahead.readers.tidy.tables import Tables
 
 
-@dataclass(frozen=True)
-class _Settings:
-    period_minutes: int
-    periods: int | None
-    origin: Origin
-
-
-def read_tidy(name: str, files: Sequence[Path]) -> Market:
-    """Read a market from a file per table, or from one workbook."""
-    findings = Findings()
-    if len(files) == 1 and is_workbook(files[0].name):
-        sheets = open_workbook(files[0], schema.LAYOUTS, "orders", findings)
-    else:
-        sheets = open_files(files, schema.LAYOUTS, ["orders"], findings)
-    settings = _settings(sheets["settings"])
-    nodes = read_nodes(sheets["zones"], sheets["orders"], sheets["exchanges"], settings.periods)
+def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
+    """Read the market of one day. Without a `day`, the tables may not hold several."""
+    day = tables.chosen(day)
+    sheets, findings = tables.on(day)
+    settings = read_settings(sheets["settings"], day)
+    timeline = Timeline(tables.calendar, settings.day, sheets["orders"], settings.period_minutes)
+    for sheet in sheets.values():
+        sheet.minutes = timeline.minutes
+    nodes = read_nodes(sheets, timeline, settings.periods, tables.zones)
     steps, bids, units = read_book(sheets["orders"], sheets["bids"], sheets["units"], nodes)
     lines = read_lines(sheets["lines"], nodes)
     flow_based_zones, constraints, factors = read_flow_based(
@@ -52,7 +41,7 @@ def read_tidy(name: str, files: Sequence[Path]) -> Market:
         steps=steps,
         bids=bids,
         lines=lines,
-        period_minutes=settings.period_minutes,
+        period_minutes=timeline.minutes,
         flow_based_zones=flow_based_zones,
         constraints=constraints,
         factors=factors,
@@ -60,33 +49,18 @@ def read_tidy(name: str, files: Sequence[Path]) -> Market:
         reference_prices=reference_prices,
         published_prices=published_prices,
         units=units,
+        date=settings.day,
+        time_zone=timeline.time_zone,
     )
+    timeline.remark(market.periods)
     remark_on(market, sheets, findings, periods_given=settings.periods is not None)
+    findings.warnings += doubts(market, length_is_known=timeline.known_minutes is not None)
     origin = replace(
         settings.origin,
         warnings=tuple(dict.fromkeys([*settings.origin.warnings, *findings.warnings])),
         notes=tuple(dict.fromkeys([*settings.origin.notes, *findings.notes])),
     )
     return replace(market, origin=origin)
-
-
-def _settings(sheet: Sheet) -> _Settings:
-    key = sheet.words("setting", {name: index for index, name in enumerate(schema.SETTINGS)})
-    rows = {name: sheet.only(key == index) for index, name in enumerate(schema.SETTINGS)}
-    for name, part in rows.items():
-        if name not in schema.REMARKS:
-            part.refuse(np.arange(len(part)) > 0, f"duplicate setting {name}")
-    minutes = rows["period_minutes"].integers("value")
-    odd = ~np.isin(minutes, (*schema.PERIOD_MINUTES, FAULTY))
-    rows["period_minutes"].refuse_cells(odd, "value", "but period_minutes must be 15, 30 or 60")
-    periods = rows["periods"].integers("value", least=1, most=MAX_PERIODS)
-    remarks = {field: tuple(rows[name].names("value")) for name, field in schema.REMARKS.items()}
-    synthetic = bool((rows["synthetic"].words("value", schema.YES_NO) == 1).any())
-    return _Settings(
-        period_minutes=int(minutes[0]) if len(minutes) else 60,
-        periods=max(int(periods[0]), 0) if len(periods) else None,
-        origin=Origin("tidy", synthetic, **remarks),
-    )
 
 
 def _exchanges(sheet: Sheet, nodes: Nodes) -> Exchanges:

@@ -4,6 +4,7 @@ import numpy as np
 
 from dayahead.arrays import Bools
 from dayahead.market import Bids, Kind, Steps
+from dayahead.readers.synonyms import naming
 from dayahead.readers.tables.layout import Layout
 
 # A shorthand that only files know: it is read as an exclusive group of blocks.
@@ -11,39 +12,56 @@ FLEXIBLE = -1
 TYPES = {kind.name.lower(): int(kind) for kind in Kind} | {"flexible": FLEXIBLE}
 SIDES = {"buy": 1, "sell": -1}
 YES_NO = {"yes": 1, "no": 0, "true": 1, "false": 0, "1": 1, "0": 0}
-PERIOD_MINUTES = (15, 30, 60)
 # Settings that may be repeated, with the field of Origin that each fills.
 REMARKS = {"warning": "warnings", "note": "notes", "from_published": "from_published"}
-SETTINGS = ("period_minutes", "periods", "synthetic", *REMARKS)
+SETTINGS = ("period_minutes", "periods", "date", "time_zone", "synthetic", *REMARKS)
 
 BID_TERMS = ("fixed_cost", "variable_cost", "ramp_up", "ramp_down", "last_start")
+# Columns that people put among the orders, with the table that each is read from.
+NOT_IN_ORDERS = {
+    **dict.fromkeys((*BID_TERMS, "type", "group", "parent"), "bids"),
+    **dict.fromkeys(("period_minutes", "time_zone"), "settings"),
+}
+
+
+def _layout(
+    name: str, required: tuple[str, ...], optional: tuple[str, ...], numeric: tuple[str, ...] = ()
+) -> Layout:
+    """Any table may have a date, and its columns may have their usual names."""
+    namings = {column: naming(column) for column in (*required, *optional, "date")}
+    if name == "orders":
+        # Its other names, such as `bid_id`, are often mere labels; see columns.py.
+        del namings["bid"]
+    return Layout(name, required, (*optional, "date"), numeric, namings)
+
+
 LAYOUTS = (
-    Layout(
+    _layout(
         "orders",
         ("zone", "period", "side", "price", "quantity"),
         ("bid", "min_ratio", "scheduled_stop", "unit", "step"),
         ("period", "price", "quantity", "min_ratio", "step"),
     ),
-    Layout(
+    _layout(
         "bids",
         ("bid", "type"),
         ("min_ratio", *BID_TERMS, "group", "parent", "unit"),
         ("min_ratio", *BID_TERMS),
     ),
-    Layout(
+    _layout(
         "lines",
         ("from_zone", "to_zone", "capacity"),
         ("period", "reactance", "line"),
         ("capacity", "period", "reactance"),
     ),
-    Layout("zones", ("zone",), ("flow_based",)),
-    Layout("constraints", ("constraint", "margin"), ("period",), ("margin", "period")),
-    Layout("ptdfs", ("constraint", "zone", "ptdf"), ("period",), ("ptdf", "period")),
-    Layout("exchanges", ("zone", "period", "side", "quantity"), (), ("period", "quantity")),
-    Layout("reference_prices", ("zone", "period", "price"), (), ("period", "price")),
-    Layout("published_prices", ("zone", "period", "price"), (), ("period", "price")),
-    Layout("units", ("unit",), ("name",)),
-    Layout("settings", ("setting", "value"), (), ("value",)),
+    _layout("zones", ("zone",), ("flow_based",)),
+    _layout("constraints", ("constraint", "margin"), ("period",), ("margin", "period")),
+    _layout("ptdfs", ("constraint", "zone", "ptdf"), ("period",), ("ptdf", "period")),
+    _layout("exchanges", ("zone", "period", "side", "quantity"), (), ("period", "quantity")),
+    _layout("reference_prices", ("zone", "period", "price"), (), ("period", "price")),
+    _layout("published_prices", ("zone", "period", "price"), (), ("period", "price")),
+    _layout("units", ("unit",), ("name",)),
+    _layout("settings", ("setting", "value"), (), ("value",)),
 )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from dayahead.arrays import Bools, Floats, Ints, Texts
 from dayahead.errors import UnsupportedError
 from dayahead.market import NONE, Kind, Market, NodePrices
+from dayahead.readers.doubts import doubts, length_doubts
 from dayahead.readers.files import is_hidden, is_workbook
 from dayahead.readers.instance import safe_id
 from dayahead.readers.tables.saving import Columns, save_csv, save_parquet, save_workbook
@@ -161,11 +162,16 @@ def _flow_based(market: Market) -> dict[str, Columns]:
 
 
 def _settings(market: Market) -> Columns:
-    rows = [("period_minutes", str(market.period_minutes)), ("periods", str(market.periods))]
+    # What the tables still show is found again on reading, and so goes away once it is mended.
+    length_is_unknown = any(doubt in market.origin.warnings for doubt in length_doubts(market))
+    found_again = doubts(market, length_is_known=not length_is_unknown)
+    rows = [("period_minutes", str(market.period_minutes))] * (not length_is_unknown)
+    rows.append(("periods", str(market.periods)))
+    rows += [(name, str(v)) for name in ("date", "time_zone") if (v := getattr(market, name))]
     if market.origin.synthetic:
         rows.append(("synthetic", "yes"))
     for name, field in REMARKS.items():
-        rows += [(name, text) for text in getattr(market.origin, field)]
+        rows += [(name, text) for text in getattr(market.origin, field) if text not in found_again]
     names, values = zip(*rows, strict=True)
     return {"setting": _texts(names), "value": _texts(values)}
 

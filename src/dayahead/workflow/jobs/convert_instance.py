@@ -1,7 +1,7 @@
 """Read one instance and store it as Parquet. If it cannot be read, store the cause."""
 
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from dayahead.errors import DayaheadError
 from dayahead.readers import read_instance
@@ -11,6 +11,10 @@ from dayahead.storage.files import write_json
 from dayahead.storage.layout import CONVERSION
 from dayahead.workflow.jobs.arguments import job_parser
 from dayahead.workflow.jobs.supervision import Job, supervise
+from dayahead.workflow.surveys import day_fingerprint, read_day
+
+if TYPE_CHECKING:
+    from dayahead.market import Market
 
 _FORMATS = ("tidy", "paper", "omie", "stored", "mixed")
 
@@ -20,13 +24,16 @@ def main() -> int:
     parser.add_argument("files", nargs="+", type=Path, help="the instance's raw files")
     parser.add_argument("--name", required=True, help="the instance's name")
     parser.add_argument("--format", required=True, choices=_FORMATS)
+    parser.add_argument("--day", default="", metavar="YYYY-MM-DD", help="if the files hold several")
+    parser.add_argument("--surveys", type=Path, help="where planning kept the days that it read")
     parser.add_argument(
-        "--checksum", default="", help="of the files, when the workflow planned this job"
+        "--checksum", default="", help="of the content, when the workflow planned this job"
     )
     parser.add_argument("--out", required=True, type=Path, help="the folder for the market")
     args = parser.parse_args()
     folder = args.out
-    instance = Instance(folder.name, args.name, args.format, tuple(args.files), args.checksum)
+    files = tuple(args.files)
+    instance = Instance(folder.name, args.name, args.format, files, args.checksum, day=args.day)
 
     def write_status(**facts: Any) -> None:
         write_json(folder / CONVERSION, {"name": args.name, **facts})
@@ -38,21 +45,24 @@ def main() -> int:
         write_status(status=status, message=message)
 
     def work(terminal: TextIO) -> bool:
-        convert()
-        # A file that was edited meanwhile is not what the fingerprint stands for.
-        return not args.checksum or is_unchanged(instance)
-
-    def convert() -> None:
-        from dayahead.market import NONE
-        from dayahead.storage.markets import save_market
-
         (folder / CONVERSION).unlink(missing_ok=True)
         try:
-            market = read_instance(instance)
+            market = read_day(instance, args.surveys) if instance.day else read_instance(instance)
         except DayaheadError as error:
             print(error)
             record_failure(str(error), error.status)
-            return
+            result: Market | DayaheadError = error
+        else:
+            store(result := market)
+        # A file that was edited meanwhile is not what the fingerprint stands for.
+        if instance.day:
+            return args.checksum in ("", day_fingerprint(result))
+        return not args.checksum or is_unchanged(instance)
+
+    def store(market: "Market") -> None:
+        from dayahead.market import NONE
+        from dayahead.storage.markets import save_market
+
         save_market(market, folder, empty_tables=True)
         # A block is any fill-or-kill bid: the paper's layout has no other way to write one.
         steps = market.steps

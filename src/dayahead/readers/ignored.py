@@ -1,0 +1,82 @@
+"""What to say of a table's columns: which are read under other names, and which not at all."""
+
+from collections.abc import Mapping
+
+from dayahead.phrases import listed
+from dayahead.readers.spelling import name_key, words_of
+from dayahead.readers.synonyms import LABEL_WORDS, MEANING_WORDS, naming
+from dayahead.readers.tables.cells import Cells
+from dayahead.readers.tables.layout import meant_by
+from dayahead.readers.tables.names import means_nothing
+from dayahead.readers.tables.numbers import matches
+from dayahead.readers.tables.sheet import Sheet
+
+_NUMBER = r"^[+-]?[\d.,]+$"
+# As a whole cell, it says that amounts are not in our units.
+_OTHER_UNIT = r"(?i)^(\S*/)?[kg]wh?$|^(usd|gbp|chf|[dns][oke]k|pln|huf|czk|ron|try)\b"
+
+
+def remark_on_columns(sheet: Sheet, elsewhere: Mapping[str, str] | None = None) -> None:
+    """`elsewhere` gives the table that is read for columns that do not belong in this one."""
+    findings = sheet.findings
+    renamed = [
+        f"{heading!r} as {column}"
+        for column, heading in sheet.headings.items()
+        if name_key(heading) != name_key(column)
+    ]
+    if renamed:
+        findings.notes.append(f"{sheet.file}: read the columns {listed(renamed, 20)}.")
+    if ignored := [heading for _, heading, _ in sheet.ignored if heading]:
+        findings.notes.append(f"{sheet.file}: these columns are ignored: {listed(ignored)}.")
+    doubtful = []
+    for place, heading, cells in sheet.ignored:
+        if advice := _advice(sheet, heading, elsewhere or {}):
+            findings.warnings.append(f"{sheet.file}: the column {heading!r} is ignored{advice}")
+        # Programs write their row numbers first, and without a heading.
+        elif (heading or place) and _may_carry_meaning(heading, cells):
+            doubtful.append(repr(heading) if heading else f"number {place + 1} (no heading)")
+    if doubtful:
+        findings.warnings.append(
+            f"{sheet.file}: these columns are ignored, though they may carry meaning: "
+            f"{listed(doubtful)}. If one is only a label, delete it or add `note` to its name."
+        )
+    if sheet.has("unit") and matches(sheet.cells("unit").spellings, _OTHER_UNIT).any():
+        findings.warnings.append(
+            f"{sheet.file}: the column {sheet.headings['unit']!r} is read as who bids. Amounts are "
+            "in MW and EUR/MWh, unless their own heading has a unit."
+        )
+
+
+def _advice(sheet: Sheet, heading: str, elsewhere: Mapping[str, str]) -> str | None:
+    """For a heading that is, or is near, the name of a column that is not there."""
+    for column, table in elsewhere.items():
+        if naming(column).match(heading):
+            return f" here. It is read from the table {table}."
+    absent = [column for column in sheet.layout.optional if not sheet.has(column)]
+    if _is_label(heading) or not (near := meant_by(heading, absent)):
+        return None
+    return f". If it is {near}, rename it."
+
+
+def _is_label(heading: str) -> bool:
+    words = set(words_of(heading))
+    return "note" in words or bool(words & LABEL_WORDS and not words & MEANING_WORDS)
+
+
+def _may_carry_meaning(heading: str, cells: Cells | None) -> bool:
+    if _is_label(heading):
+        return False
+    if cells is None:
+        return True
+    values = {"" if means_nothing(text) else text for text in cells.spellings[:1000].to_pylist()}
+    if not any(values):
+        return False
+    if len(cells.codes) > 2 and len(cells.spellings) == len(cells.codes):
+        # A name that no other row has identifies its row.
+        return not matches(cells.spellings, r"^\pL").all()
+    return (
+        len(values) > 1
+        or bool(MEANING_WORDS.intersection(words_of(heading)))
+        # A single row cannot vary.
+        or bool(matches(cells.spellings, _NUMBER if len(cells.codes) == 1 else _OTHER_UNIT).any())
+    )

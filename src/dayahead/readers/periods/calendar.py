@@ -1,0 +1,199 @@
+"""The delivery days in an instance's tables, and which rows belong to each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from dayahead.arrays import Bools, Ints
+from dayahead.market.clocks import zone_named
+from dayahead.readers.periods.column import TimeColumn
+from dayahead.readers.periods.times import DAY, Hints, Time
+from dayahead.readers.periods.zones import infer_time_zone
+from dayahead.readers.tables.sheet import Sheet
+
+# In place of a day's ordinal, for a row that holds on all days.
+_EVERY_DAY = 0
+_SHORTEST_DAY = 23
+_ISO = "write dates as YYYY-MM-DD"
+
+
+@dataclass(eq=False)
+class Calendar:
+    """What the whole tables settle. Faults that leave a row's day unknown are recorded here."""
+
+    sheets: Mapping[str, Sheet]
+    time_zone: str
+    # Sorted. Empty if the tables have no dates.
+    days: list[date] = field(init=False)
+    _day_of: dict[str, Ints] = field(init=False)
+    _columns: dict[tuple[str, str], TimeColumn] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        dated = {name: column for name in self.sheets if (column := self._dates_of(name))}
+        if dated and not self.time_zone:
+            self.time_zone = self._inferred_zone(
+                "orders" if "orders" in dated else next(iter(dated))
+            )
+        self._day_of = {name: self._days(self.sheets[name], dated[name]) for name in dated}
+        leading = [self._day_of["orders"]] if "orders" in dated else self._day_of.values()
+        ordinals = {day for days in leading for day in np.flatnonzero(np.bincount(days)).tolist()}
+        self.days = [date.fromordinal(day) for day in sorted(ordinals - {_EVERY_DAY})]
+        self._refuse_end_stamps()
+        if len(self.days) > 1 and self._periods_run_on():
+            self.days, self._day_of = self.days[:1], {}
+        if len(self.days) == 1:
+            self._ignore_other_dates()
+
+    def column(self, table: str, name: str) -> TimeColumn:
+        if (table, name) not in self._columns:
+            sheet = self.sheets[table]
+            hints = Hints.of(sheet.unit_words(name))
+            self._columns[table, name] = TimeColumn.of(sheet.cells(name), hints)
+        return self._columns[table, name]
+
+    def is_dated(self, table: str) -> bool:
+        return table in self._day_of
+
+    def rows(self, table: str, day: date | None) -> Ints | None:
+        """The positions of a table's rows that hold on a day. None stands for all."""
+        if day is None or not self.is_dated(table):
+            return None
+        order, days = self._sorted[table]
+        wanted = np.array([_EVERY_DAY, day.toordinal()], days.dtype)
+        starts, ends = (np.searchsorted(days, wanted, side) for side in ("left", "right"))
+        return np.sort(np.r_[order[starts[0] : ends[0]], order[starts[1] : ends[1]]])
+
+    def first_number(self, table: str) -> int:
+        """0 if a table counts its periods from it, and otherwise 1. All go by numbered orders."""
+        if not self.column("orders", "period").moments:
+            return self._first_number_of_orders
+        return int(not self._zero_rows(table).any())
+
+    @cached_property
+    def _first_number_of_orders(self) -> int:
+        orders, zero = self.sheets["orders"], self._zero_rows("orders")
+        if not zero.any():
+            return 1
+        # Our own column counts from 1, so there a 0 on one side of the market is a slip.
+        sides = np.unique(orders.cells("side").codes[zero])
+        return int(len(sides) < 2 and orders.headings["period"].lower() == "period")
+
+    def _zero_rows(self, table: str) -> Bools:
+        periods = self.column(table, "period")
+        return periods.rows_where([bool(time and time.number == 0) for time in periods.times])
+
+    @cached_property
+    def _sorted(self) -> dict[str, tuple[Ints, Ints]]:
+        orders = {name: np.argsort(days, kind="stable") for name, days in self._day_of.items()}
+        return {name: (order, self._day_of[name][order]) for name, order in orders.items()}
+
+    def _dates_of(self, table: str) -> str | None:
+        """The column that gives a table's days, if one does."""
+        sheet, dates = self.sheets[table], self.column(table, "date")
+        written = [text for text in dates.texts if text]
+        if len(written) == 1 and (dates.swappable or not dates.has_dates) and dates.given.any():
+            # With one day, its date changes no result.
+            why = "could be either of two dates" if dates.swappable else "is not a date"
+            sheet.findings.warnings.append(
+                f"{sheet.file}: {written[0][:40]!r} {why}, so the column "
+                f"{sheet.headings['date']!r} is ignored; {_ISO}."
+            )
+        elif dates.given.any():
+            return "date"
+        return "period" if self.column(table, "period").has_dates else None
+
+    def _inferred_zone(self, table: str) -> str:
+        periods, dates = self.column(table, "period"), self.column(table, "date")
+        if not periods.has_dates and any(time.zone for time in periods.moments):
+            # Times beside a date are on the clock of that date.
+            pairs = dates.cells.joined(periods.cells, " ")
+            periods = TimeColumn.of(pairs, Hints(periods.hints.zone, dates.hints.month_first))
+        moments = (periods if periods.has_dates else dates).moments
+        return infer_time_zone([t.on(t.day) for t in moments if t.day], self.sheets[table])
+
+    def _days(self, sheet: Sheet, name: str) -> Ints:
+        """The ordinal of each row's day."""
+        column = self.column(sheet.layout.name, name)
+        self._refuse_swappable(sheet, name, column)
+        days = [self._day(time) for time in column.times]
+        day_of = np.array(days)[column.cells.codes]
+        if len(set(days) - {_EVERY_DAY}) == 1 and name == "period":
+            return day_of
+        given, undated = column.given, day_of == _EVERY_DAY
+        if name == "date":
+            sheet.refuse_cells(undated & given, name, f"which is not a date; {_ISO}")
+        elif sheet.layout.name == "orders":
+            sheet.refuse_cells(undated & given, name, "which does not say on which day")
+        if sheet.layout.name == "orders" and len(set(days) - {_EVERY_DAY}) > 1:
+            sheet.refuse(~given, f"{name} is empty, and the other orders are for several days")
+        return day_of
+
+    def _day(self, time: Time | None) -> int:
+        if not (time and time.day):
+            return _EVERY_DAY
+        if time.zone and self.time_zone and time.minute != DAY:
+            return time.on(time.day).astimezone(zone_named(self.time_zone)).toordinal()
+        return time.day.toordinal()
+
+    def _refuse_swappable(self, sheet: Sheet, name: str, column: TimeColumn) -> None:
+        doubtful = column.rows_where([text in column.swappable for text in column.texts])
+        if doubtful.any():
+            text = column.cells.text(first := int(doubtful.argmax()))
+            days = (f"{t[text].day:%-d %B}" for t in (column.meanings, column.swappable))
+            why = f"which can be {' or '.join(days)}, and no other row settles it; {_ISO}"
+            sheet.refuse_cells(np.arange(len(sheet)) == first, name, why)
+
+    def _refuse_end_stamps(self) -> None:
+        """Meters stamp an hour with its end, so that a day runs from 01:00 to the next 00:00."""
+        periods = self.column("orders", "period")
+        times = [time for time in periods.moments if time.day and not time.length]
+        if len(self.days) < 2 or not times:
+            return
+        zone = zone_named(self.time_zone) if self.time_zone else None
+        moments = [t.on(self.days[0]) for t in times]
+        walls = sorted(
+            {(m.astimezone(zone) if m.tzinfo else m).replace(tzinfo=None) for m in moments}
+        )
+        first, last = (60 * wall.hour + wall.minute for wall in (walls[0], walls[-1]))
+        if (
+            len(walls) >= _SHORTEST_DAY
+            and last == 0
+            and first == (walls[1] - walls[0]).seconds / 60
+        ):
+            self.sheets["orders"].fault(
+                f"its times run from {walls[0]:%H:%M} to 00:00 of a later day, so they may be the "
+                "ends of the periods; write each period's start, or a range such as 00:00-01:00"
+            )
+
+    def _periods_run_on(self) -> bool:
+        """Whether periods are numbered on past midnight, as in one auction of 48 hours."""
+        periods = self.column("orders", "period")
+        if periods.moments or not self.is_dated("orders"):
+            return False
+        numbers = np.array([time.period(0) if time else 0 for time in periods.times])
+        first, second = (
+            numbers[periods.cells.codes[self.rows("orders", d)]] for d in self.days[:2]
+        )
+        if not _SHORTEST_DAY <= first.max() == second.min() - 1:
+            return False
+        orders = self.sheets["orders"]
+        orders.findings.warnings.append(
+            f"{orders.file}: the periods are numbered on from day to day, so all days are cleared "
+            "as one auction. For an auction per day, start each day at period 1."
+        )
+        return True
+
+    def _ignore_other_dates(self) -> None:
+        """A table of one other date, such as the day on which it was sent, is for this day."""
+        for name, days in list(self._day_of.items()):
+            other = set(np.unique(days[days != _EVERY_DAY]).tolist()) if name != "orders" else set()
+            sheet = self.sheets[name]
+            if len(other) == 1 and other != {self.days[0].toordinal()} and sheet.has("date"):
+                del self._day_of[name]
+                sheet.findings.warnings.append(
+                    f"{sheet.file} is dated {date.fromordinal(other.pop())}, and is used for the "
+                    f"orders of {self.days[0]}."
+                )

@@ -1,0 +1,116 @@
+"""All the tables of a tidy instance, read once and handed out a day at a time."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from dayahead.arrays import Ints
+from dayahead.errors import refusal
+from dayahead.market import NONE
+from dayahead.readers import limits
+from dayahead.readers.files import is_workbook
+from dayahead.readers.ignored import remark_on_columns
+from dayahead.readers.periods.calendar import Calendar
+from dayahead.readers.spelling import name_key
+from dayahead.readers.tables.findings import Findings
+from dayahead.readers.tables.sheet import Sheet
+from dayahead.readers.tables.sources import open_files, open_workbook
+from dayahead.readers.tidy import schema
+from dayahead.readers.tidy.columns import with_telling_columns
+from dayahead.readers.tidy.settings import read_time_zone
+
+# Without its rows a day still clears, but as another market.
+_MISSED = ("lines", "constraints", "exchanges", "reference_prices")
+
+
+class Tables:
+    """From a file per table, or from one workbook. A `glance` reads only the first orders."""
+
+    def __init__(self, files: Sequence[Path], *, glance: bool = False) -> None:
+        self._findings = findings = Findings()
+        if len(files) == 1 and is_workbook(files[0].name):
+            opened = open_workbook(files[0], schema.LAYOUTS, "orders", findings)
+        else:
+            opened = open_files(files, schema.LAYOUTS, ["orders"], findings, glance=glance)
+        self._sheets = {name: t.sheet(findings) for name, t in with_telling_columns(opened).items()}
+        for name, sheet in self._sheets.items():
+            remark_on_columns(sheet, schema.NOT_IN_ORDERS if name == "orders" else None)
+        self.calendar = Calendar(self._sheets, read_time_zone(self._sheets["settings"]))
+
+    @property
+    def days(self) -> list[date]:
+        """The days that are each an instance. A fault of a whole table is one of them all."""
+        several = len(self.calendar.days) > 1 and not self._findings.faults
+        return self.calendar.days if several else []
+
+    @property
+    def has_dates(self) -> bool:
+        return any(map(self.calendar.is_dated, self._sheets))
+
+    @cached_property
+    def zones(self) -> list[str]:
+        """Those with orders on any day."""
+        return self._sheets["orders"].distinct("zone")
+
+    def has_income_bids(self, day: date | None) -> bool:
+        types = self._bids_on(day, Findings()).distinct("type")
+        return name_key("min_income") in map(name_key, types)
+
+    def chosen(self, day: date | None) -> date | None:
+        """The day that is asked for, or the only one."""
+        days, file = self.calendar.days, self._sheets["orders"].file
+        if len(days) > 1:
+            self._findings.raise_faults()
+        if day is None and len(days) > 1:
+            raise refusal(file, f"its tables hold {len(days)} days; give the orders a column date")
+        if day not in (None, *days):
+            raise refusal(file, f"it has no orders for {day}")
+        return day or next(iter(days), None)
+
+    def on(self, day: date | None) -> tuple[dict[str, Sheet], Findings]:
+        """A day's rows of each table, and the findings that they share."""
+        findings = deepcopy(self._findings)
+        sheets = {
+            name: sheet.only(self.calendar.rows(name, day), findings)
+            for name, sheet in self._sheets.items()
+        }
+        sheets["bids"] = self._bids_on(day, findings)
+        for name, sheet in sheets.items():
+            limits.require_at_most(sheet.file, len(sheet), limits.MAX_ROWS, "rows for one day")
+            if name in _MISSED and len(self._sheets[name]) and not len(sheet):
+                findings.warnings.append(
+                    f"{sheet.file} has rows for other days, but none for this."
+                )
+        return sheets, findings
+
+    def _bids_on(self, day: date | None, findings: Findings) -> Sheet:
+        """One list of bids may serve all days. Those whose steps lie on others are left out."""
+        bids, rows = self._sheets["bids"], self.calendar.rows("bids", day)
+        if self.days and rows is None and len(bids) and self.calendar.is_dated("orders"):
+            wanted = self._bid_of_order[self.calendar.rows("orders", day)]
+            rows = np.union1d(wanted[wanted >= 0], self._bids_without_steps)
+            while len(more := np.setdiff1d(self._parent[rows], [*rows, NONE])):
+                rows = np.union1d(rows, more)
+        return bids.only(rows, findings)
+
+    @cached_property
+    def _bid_of_order(self) -> Ints:
+        return self._bids_named(self._sheets["orders"], "bid")
+
+    @cached_property
+    def _parent(self) -> Ints:
+        return self._bids_named(self._sheets["bids"], "parent")
+
+    @cached_property
+    def _bids_without_steps(self) -> Ints:
+        steps = np.bincount(self._bid_of_order + 1, minlength=len(self._sheets["bids"]) + 1)
+        return np.flatnonzero(steps[1:] == 0)
+
+    def _bids_named(self, sheet: Sheet, column: str) -> Ints:
+        """Rows of `bids`. Faults are left to the days that have them."""
+        bids, sheet = (one.only(None, Findings()) for one in (self._sheets["bids"], sheet))
+        return np.maximum(sheet.references(column, "bid", bids.names("bid"), bids), NONE)
