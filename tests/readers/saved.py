@@ -10,7 +10,7 @@ PAPER = {
     "hourly_quad": "I,PI0,PI1,QI,LI,TI\n1,300,300,10.5,11,1\n2,-10,-10,-1400,12,2\n",
     "mp_headers": "MP,LC,FC,VC,RU,RD\n7,11,200,65,NA,NA\n9,12,0,0,30,40\n",
     "mp_hourly": "H,PH,QH,TH,MP,AR,LH,VH\n1,40,-12,1,7,0.8,11,0\n2,90,20,2,9,1,12,0\n",
-    "line_cap": "from,too,t,linecap\n11,12,1,50\n12,11,2,60\n",
+    "line_cap": "from,too,t,linecap\n11,12,1,50\n12,11,2,60\n11,12,2,0\n12,11,1,0\n",
 }
 ORDERS = "zone,period,side,price,quantity\nA,1,buy,300,10\nB,2,sell,20,15\n"
 

@@ -30,7 +30,9 @@ def test_every_column_lands_in_its_place(tmp_path):
     assert market.bids == Bids.of(
         id=["7", "9"], fixed_cost=[200, 0], ramp_up=[np.inf, 30], ramp_down=[np.inf, 40]
     )
-    assert market.lines == Lines.of(source=[0, 1], sink=[1, 0], period=[0, 1], capacity=[50, 60])
+    assert market.lines == Lines.of(
+        source=[0, 1, 0, 1], sink=[1, 0, 1, 0], period=[0, 1, 1, 0], capacity=[50, 60, 0, 0]
+    )
     assert market.origin.warnings == market.origin.notes == ()
 
 
@@ -92,9 +94,9 @@ def test_faults_in_several_files_come_together(tmp_path):
     ("emptied", "sizes"),
     [
         (["line_cap"], (4, 2, 0)),
-        (["hourly_quad"], (2, 2, 2)),
-        (["mp_hourly"], (2, 2, 2)),
-        (["mp_headers", "mp_hourly"], (2, 0, 2)),
+        (["hourly_quad"], (2, 2, 4)),
+        (["mp_hourly"], (2, 2, 4)),
+        (["mp_headers", "mp_hourly"], (2, 0, 4)),
         (["mp_headers", "mp_hourly", "hourly_quad", "line_cap"], (0, 0, 0)),
     ],
 )

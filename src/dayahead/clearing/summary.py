@@ -12,6 +12,7 @@ import numpy as np
 from dayahead.errors import DayaheadError
 from dayahead.market import Market
 from dayahead.market.outcome import PriceResults
+from dayahead.pricing.catalogue import exchange_rule
 from dayahead.pricing.options import Options
 
 SUMMARY_KEYS = tuple(
@@ -22,7 +23,7 @@ SUMMARY_KEYS = tuple(
     buyers_surplus sellers_surplus network_surplus buyers_surplus_funded sellers_surplus_funded
     network_surplus_funded relaxation_welfare exact_hull published_prices published_matched
     published_in_interval published_mean_error zones periods non_convex_bids steps synthetic
-    warnings notes from_published settings input_digest versions
+    warnings notes from_published settings input_digest versions date exchange_rule
     """.split()  # noqa: SIM905
 )
 
@@ -46,14 +47,23 @@ def blank_summary(instance: str, rule: str) -> dict[str, Any]:
 
 def describe_run(market: Market, rule: str, options: Options) -> dict[str, Any]:
     origin = market.origin
+    usual, exchanges = (exchange_rule(income_bids=has) for has in (False, market.has_income_bids))
+    warnings = list(origin.warnings)
+    if rule == usual != exchanges:
+        warnings.append(
+            f"The exchange's rule for this book is `{exchanges}`. `{rule}` turns its minimum "
+            "income conditions into costs, so its prices can differ from the exchange's."
+        )
     return blank_summary(market.name, rule) | {
         "engine": options.engine,
         "zones": len(market.zones),
         "periods": int(market.periods),
         "non_convex_bids": len(market.bids),
         "steps": len(market.steps),
+        "date": market.date and str(market.date),
+        "exchange_rule": exchanges,
         "synthetic": origin.synthetic,
-        "warnings": list(origin.warnings),
+        "warnings": warnings,
         "notes": list(origin.notes),
         "from_published": list(origin.from_published),
         # JSON has no infinity, so "no time limit" is stored as null.

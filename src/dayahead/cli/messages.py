@@ -15,7 +15,7 @@ def describe(market: "Market") -> str:
     return (
         f"{count(len(market.zones), 'zone')}, {count(market.periods, 'period')} of "
         f"{market.period_minutes} minutes, {count(len(market.steps), 'step')}, "
-        f"{count(len(market.bids), 'bid')}"
+        f"{count(len(market.bids), 'bid')}" + f", for {market.date}" * bool(market.date)
     )
 
 

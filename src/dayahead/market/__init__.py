@@ -93,6 +93,10 @@ class Market:
         return self.period_minutes / 60
 
     @property
+    def has_income_bids(self) -> bool:
+        return bool((self.bids.kind == Kind.MIN_INCOME).any())
+
+    @property
     def starts(self) -> list[datetime.datetime]:
         """When each period starts. Empty if the date is not known."""
         if self.date is None:

@@ -31,6 +31,8 @@ def network_doubts(market: Market) -> list[str]:
     pairs, pair = np.unique(source * len(zones) + sink, return_inverse=True)
     present = np.zeros((len(pairs), market.periods), bool)
     present[pair, period] = True
+    traded = np.r_[market.steps.period, market.exchanges.period]
+    present[:, np.bincount(traded, minlength=market.periods) == 0] = True
     ends = [divmod(code, len(zones)) for code in pairs.tolist()]
     known = set(ends)
     partial = [

@@ -18,11 +18,9 @@ def survey(source: Instance) -> list[Instance]:
     """An instance for each day, or the source itself. Faults are left for its reading."""
     try:
         if source.format == "stored":
-            from dayahead.market import Kind
             from dayahead.storage.markets import load_market
 
-            kinds = load_market(source.files[0].parent).bids.kind
-            return [replace(source, income_bids=bool((kinds == Kind.MIN_INCOME).any()))]
+            return [on_day(source, "", load_market(source.files[0].parent).has_income_bids)]
         return _tidy_days(source) if source.format == "tidy" else [source]
     except DayaheadError:
         return [source]

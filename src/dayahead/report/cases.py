@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dayahead.errors import InputError, refusal
+from dayahead.pricing.catalogue import exchange_rule
 from dayahead.report.rules import in_order, traits
 from dayahead.report.text import natural
 from dayahead.storage.files import read_json, reading
@@ -43,7 +44,11 @@ class Run:
             unchecked = self["status"] in ("optimal", "feasible")
             return [f"failed ({'not verified' if unchecked else self['status']})"]
         approximate = self["exact_hull"] is False
-        return ["unproved"] * (not self.proved) + ["approximate hull prices"] * approximate
+        labels = ["unproved"] * (not self.proved) + ["approximate hull prices"] * approximate
+        if self["exchange_rule"] not in (None, usual := exchange_rule(income_bids=False)):
+            labels += ["the exchange's rule"] * (self.rule == self["exchange_rule"])
+            labels += ["not the exchange's rule"] * (self.rule == usual)
+        return labels
 
     @property
     def lost_opportunity(self) -> float | None:
@@ -163,6 +168,15 @@ def load_cases(folders: Iterable[Path]) -> list[Case]:
 
 def rules_of(cases: Iterable[Case]) -> list[str]:
     return in_order(rule for case in cases for rule in case.runs)
+
+
+def warnings_of(cases: Iterable[Case]) -> dict[str, list[Case]]:
+    """Each distinct warning, with the books that carry it."""
+    found: dict[str, list[Case]] = {}
+    for case in cases:
+        for warning in case.texts("warnings"):
+            found.setdefault(warning, []).append(case)
+    return found
 
 
 def _first(runs: Iterable[Run], key: str) -> Any:

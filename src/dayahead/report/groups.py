@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from dayahead.phrases import count
-from dayahead.report.cases import Case, Loss, Run, rules_of
+from dayahead.report.cases import Case, Loss, Run, rules_of, warnings_of
 from dayahead.report.published import printed_figures
 from dayahead.report.rules import baseline, in_order, traits
 
@@ -98,15 +98,33 @@ class Group:
     @cached_property
     def rules(self) -> list[str]:
         """The compared rules: those with a result on any of these books."""
-        return in_order(rule for case in self.cases for rule in case.results)
+        found = (rule for case in self.cases for rule in case.results)
+        return in_order(rule for rule in found if rule not in self._added_rules)
+
+    @cached_property
+    def _added_rules(self) -> set[str]:
+        """Run only on the books with minimum income bids, they must not keep others from totals."""
+        return {
+            rule
+            for rule in rules_of(self.cases)
+            if traits(rule).income_condition and any(rule not in case.runs for case in self.cases)
+        }
+
+    @cached_property
+    def with_added_rules(self) -> "Group | None":
+        """The books that have a rule more than the others."""
+        cases = [case for case in self.cases if self._added_rules.intersection(case.results)]
+        return Group(self.kind, self.scenario, cases) if 0 < len(cases) < len(self.cases) else None
 
     @cached_property
     def rules_left_out(self) -> list[str]:
-        return [rule for rule in rules_of(self.cases) if rule not in self.rules]
+        return [
+            rule for rule in rules_of(self.cases) if rule not in {*self.rules, *self._added_rules}
+        ]
 
     @cached_property
     def common(self) -> list[Case]:
-        return [case for case in self.cases if case.results and list(case.results) == self.rules]
+        return [case for case in self.cases if self.rules and case.results.keys() >= {*self.rules}]
 
     @cached_property
     def cases_left_out(self) -> list[Case]:
@@ -135,12 +153,7 @@ class Group:
 
     @cached_property
     def warnings(self) -> dict[str, list[Case]]:
-        """Each distinct warning, with the books that carry it."""
-        found: dict[str, list[Case]] = {}
-        for case in self.cases:
-            for warning in case.texts("warnings"):
-                found.setdefault(warning, []).append(case)
-        return found
+        return warnings_of(self.cases)
 
     @property
     def informed(self) -> int:

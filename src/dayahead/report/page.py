@@ -6,7 +6,7 @@ from pathlib import Path
 
 import vl_convert
 
-from dayahead.report.cases import Case, load_cases, rules_of
+from dayahead.report.cases import Case, load_cases, rules_of, warnings_of
 from dayahead.report.charts.chart import THEME
 from dayahead.report.charts.sweeps import find_sweeps
 from dayahead.report.groups import group_cases
@@ -37,6 +37,7 @@ def write_report(runs: Sequence[Path], path: Path, library: Path | None = None) 
         failed=sum(not run.solved for _, run in problems),
         unproved=sum(run.solved for _, run in problems),
         problems=sorted(problems, key=lambda problem: problem[1].solved)[:_MOST_PROBLEMS],
+        warnings=warnings_of(cases),
         first=group_views[0].html if groups else None,
         choices={
             "group": [(group.kind, group.scenario) for group in groups],

@@ -10,10 +10,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dayahead.phrases import count
+from dayahead.phrases import count, listed
 from dayahead.report import PAGE_TABLES, paper, published, text
 from dayahead.report.answer import answer
-from dayahead.report.cases import Case
+from dayahead.report.cases import Case, warnings_of
 from dayahead.report.charts.across import group_charts
 from dayahead.report.charts.chart import Chart
 from dayahead.report.charts.network import congestion_chart, flow_chart
@@ -38,10 +38,16 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 TEMPLATES.filters.update(
-    amount=text.amount, number=text.number, rate=text.rate, counted=count, listing=text.listing
+    few=lambda names: listed(names, 3),
+    amount=text.amount,
+    number=text.number,
+    rate=text.rate,
+    counted=count,
+    listing=text.listing,
 )
 TEMPLATES.globals.update(
     traits=traits,
+    warnings_of=warnings_of,
     marker=marker,
     loss_text=lambda loss: paper.loss_text(loss, text.amount),
     count_text=paper.count_text,

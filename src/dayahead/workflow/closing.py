@@ -32,15 +32,19 @@ def closing_words(summaries: Iterable[Path], warnings: Iterable[str], stale: lis
 
 
 def _warning_lines(rows: Sequence[Summary]) -> list[str]:
-    """A line for each warning, with the instances that have it."""
-    instances = defaultdict(set)
+    """A line for each warning, with the instances that have it, and scenarios that alone do."""
+    instances, scenarios = defaultdict(set), defaultdict(set)
     for row in rows:
         for warning in row["warnings"]:
             instances[warning].add(row["instance"])
-    return _shortened(
-        f"Warning: {listed(sorted(names), _MOST_NAMES)}: {warning}"
-        for warning, names in instances.items()
-    )
+            scenarios[warning].add(row.get("scenario") or "")
+    lines = []
+    for warning, names in instances.items():
+        place = listed(sorted(names), _MOST_NAMES)
+        if "" not in scenarios[warning]:
+            place += f" in {listed(sorted(scenarios[warning]), _MOST_NAMES)}"
+        lines.append(f"Warning: {place}: {warning}")
+    return _shortened(lines)
 
 
 def _fault_lines(rows: Sequence[Summary]) -> list[str]:

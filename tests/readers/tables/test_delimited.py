@@ -87,7 +87,7 @@ def test_a_fault_names_the_row_that_an_editor_shows(rows, saved):
         (ORDERS.partition("\n")[2], "the header is missing"),
         ("\n" * 100 + ORDERS, "no row of the first 100 names the columns"),
         ("A,1,buy,5,5\n" + ORDERS, "row 1: there is data above the header (row 2)"),
-        (ORDERS.replace("price", "price (EUR)"), "price is missing (is it 'price (EUR)'?)"),
+        (ORDERS.replace("price", "prize"), "price is missing (is it 'prize'?)"),
         (ORDERS.replace("A,", "#REF!,"), "row 2: zone is '#REF!', which is a formula's error"),
         # The decimal comma pushes the quantity into the empty last column.
         (
@@ -125,7 +125,9 @@ def test_a_heading_may_have_a_line_break(tmp_path):
 
 
 def test_a_misspelled_optional_column_is_warned_about(tmp_path):
-    market = read(tmp_path, orders=ORDERS, lines="from_zone,to_zone,capacity,reactence\nA,B,1,2\n")
+    market = read(
+        tmp_path, orders=ORDERS, lines="from_zone,to_zone,capacity,reactence\nA,B,1,2\nB,A,1,2\n"
+    )
     assert market.origin.warnings == (
         "lines.csv: the column 'reactence' is ignored. If it is reactance, rename it.",
     )

@@ -73,11 +73,11 @@ def test_a_truncated_workbook_is_named(tmp_path):
 
 @pytest.mark.parametrize("title", ["orders", "Sheet1"])
 def test_a_table_saved_as_a_workbook_stays_part_of_its_folder(tmp_path, title):
-    folder = save(tmp_path / "day", lines="from_zone,to_zone,capacity\nA,B,5\n")
+    folder = save(tmp_path / "day", lines="from_zone,to_zone,capacity\nA,B,5\nB,A,0\n")
     path = save_workbook(folder / "orders.xlsx", **{title: [HEADER, ROW, ["B", *ROW[1:]]]})
     for given in (tmp_path, folder, path):
         market = read_market(given)
-        assert (market.name, market.lines.capacity.tolist()) == ("day", [5])
+        assert (market.name, market.lines.capacity.tolist()) == ("day", [5, 0])
         assert market.origin.warnings == ()
 
 

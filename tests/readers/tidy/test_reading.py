@@ -120,7 +120,7 @@ def test_a_unit_named_in_one_table_reaches_the_other(tmp_path):
 @pytest.mark.parametrize(
     ("table", "old", "new", "place", "cause"),
     [
-        ("orders", "3,buy", "3,bid", "orders 2", "must be one of buy, sell"),
+        ("orders", "3,buy", "3,bye", "orders 2", "must be one of buy, sell"),
         ("orders", "300,10", "300,-10", "orders 2", "cannot be negative"),
         ("orders", "A,3", "A,0", "orders 2", "period is '0', which is outside [1, 3000]"),
         ("orders", "A,3", "A,4", "orders 2", "after the last period, 3"),

@@ -2,7 +2,7 @@ import pytest
 
 from tests.readers.saved import ORDERS, read
 
-LINES = "from_zone,to_zone,capacity\nA,B,5\n"
+LINES = "from_zone,to_zone,capacity\nA,B,5\nB,A,0\n"
 BLOCKS = "zone,period,side,price,quantity,bid\nA,1,buy,9,1,a\nA,1,buy,9,1,b\n"
 
 
@@ -15,9 +15,9 @@ def with_column(heading):
     [
         (with_column("fixed_cost"), "It is read from the table bids."),
         (with_column("Period minutes"), "It is read from the table settings."),
-        (with_column("min_acceptance_ratio"), "If it is min_ratio, rename it."),
-        (dict(lines="from_zone,to_zone,capacity,Hour\nA,B,5,2\n"), "If it is period, rename it."),
-        (dict(orders=BLOCKS, bids="bid,type,exclusive group\na,block,g\nb,block,g\n"), "is group"),
+        (with_column("least_ratio"), "If it is min_ratio, rename it."),
+        (dict(lines="from_zone,to_zone,capacity,peroid\nA,B,5,2\nB,A,5,2\n"), "If it is period"),
+        (dict(orders=BLOCKS, bids="bid,type,own group\na,block,g\nb,block,g\n"), "is group"),
         (dict(orders=BLOCKS, bids="bid,type,group\na,block,G1\nb,block,g 1\n"), "'G1' and 'g 1'"),
         (dict(bids="bid,type\na,block\n"), "These bids have no steps: a."),
         (dict(orders=ORDERS + "A,5,buy,9,1\n"), "These periods have no orders: 3, 4."),

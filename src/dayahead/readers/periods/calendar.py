@@ -34,9 +34,8 @@ class Calendar:
     def __post_init__(self) -> None:
         dated = {name: column for name in self.sheets if (column := self._dates_of(name))}
         if dated and not self.time_zone:
-            self.time_zone = self._inferred_zone(
-                "orders" if "orders" in dated else next(iter(dated))
-            )
+            # The orders come first, if they are dated.
+            self.time_zone = self._inferred_zone(next(iter(dated)))
         self._day_of = {name: self._days(self.sheets[name], dated[name]) for name in dated}
         leading = [self._day_of["orders"]] if "orders" in dated else self._day_of.values()
         ordinals = {day for days in leading for day in np.flatnonzero(np.bincount(days)).tolist()}

@@ -151,7 +151,7 @@ class Timeline:
         if time is None:
             return f"which is not a period; {_FORMS}"
         if (length := self._length(time, column)) not in (None, self.minutes):
-            if self.known_minutes is None:
+            if length not in PERIOD_MINUTES:
                 return f"which lasts {length} minutes, and a period lasts 15, 30 or 60"
             source = "by the setting period_minutes" if self.set_minutes else "in the orders"
             return (

@@ -46,8 +46,9 @@ _LABEL_MINUTES = {
     "hh": 30,
 }
 _HINT = re.compile(
-    r"utc|gmt|[cwe]es?t|mes?z|local|time|start|beginning|h|hours?|min|minutes|\d{1,3}(min)?"
-    r"|dd?|mm?|yyyy|aaaa|jj|jjjj|tt|gg|hh|ss|yyyymmdd|iso"
+    r"((utc|gmt|[cwe]es?t|mes?z|(local|start)( time)?|beginning|h|hours?|iso"
+    r"|(15|30|60) ?min(utes)?|[01] (23|24|25|48|95|96)"
+    r"|dd?|mm?|yyyy|aaaa|jj|jjjj|tt|gg|hh|ss|yyyymmdd) )*"
 )
 
 _LABEL = re.compile(r"([^\W\d_]*)[ _]?(\d{1,4})(?:[.,]0{1,2})?(?:[ _-]?q([1-4]))?", re.I)
@@ -114,8 +115,7 @@ class Hints:
 
 
 def is_time_hint(words: list[str]) -> bool:
-    # `utc 1` may have been UTC+1 or UTC-1.
-    return all(map(_HINT.fullmatch, words)) and not re.search(r"(utc|gmt) \d", " ".join(words))
+    return bool(_HINT.fullmatch("".join(f"{word} " for word in words)))
 
 
 @lru_cache(maxsize=2**17)

@@ -16,8 +16,7 @@ _SPELLED_OUT = {
     r"\b(eur/?)?(c|cts?|cents?|centimes|centimos|centesimi)(/?eur)?\b": "cent",
     r"\b(k|m)/eur": r"\1eur",
 }
-_PREFIXES = {"": Fraction(1, 10**6), "k": Fraction(1, 1000), "m": Fraction(1), "g": Fraction(1000)}
-_WATTS = {f"{prefix}w": size for prefix, size in _PREFIXES.items()}
+_WATTS = {"w": Fraction(1, 10**6), "kw": Fraction(1, 1000), "mw": Fraction(1), "gw": Fraction(1000)}
 _MONEY: dict[str, Fraction | int] = {
     "eur": 1,
     "keur": 1000,
