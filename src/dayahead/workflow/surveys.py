@@ -6,11 +6,13 @@ and the conversion jobs take it from here: otherwise each would parse the whole 
 
 import json
 import shutil
+import sys
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dayahead.errors import DayaheadError, Fault, InputError
+from dayahead.phrases import plain
 from dayahead.readers import read_instance
 from dayahead.readers.instance import Instance
 from dayahead.readers.survey import on_day, survey
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
     from dayahead.market import Market
 
 _FAULTS = "faults.json"
+# Enough for a wait that needs explaining.
+_MANY_DAYS = 20
 
 
 class Surveys:
@@ -38,7 +42,9 @@ class Surveys:
         try:
             found = json.loads(record.read_bytes())
         except (OSError, ValueError):
-            found = [(one.day, one.income_bids, self._keep(one)) for one in survey(source)]
+            if len(days := survey(source)) > _MANY_DAYS:
+                print(plain(f"Reading the {len(days)} days of {source.name}"), file=sys.stderr)
+            found = [(one.day, one.income_bids, self._keep(one)) for one in days]
             with replacing(record) as scratch:
                 scratch.write_text(json.dumps(found))
         self._used |= {record.name, *(mark for _, _, mark in found)}

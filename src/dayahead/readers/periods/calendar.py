@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dayahead.arrays import Bools, Ints
+from dayahead.arrays import Ints
 from dayahead.market.clocks import zone_named
 from dayahead.readers.periods.column import TimeColumn
 from dayahead.readers.periods.times import DAY, Hints, Time
@@ -17,6 +17,8 @@ from dayahead.readers.tables.sheet import Sheet
 # In place of a day's ordinal, for a row that holds on all days.
 _EVERY_DAY = 0
 _SHORTEST_DAY = 23
+# Half the memory of the usual integer, which counts in a table of 20 million rows.
+_ORDINAL = np.dtype("int32")
 _ISO = "write dates as YYYY-MM-DD"
 
 
@@ -67,25 +69,22 @@ class Calendar:
 
     def first_number(self, table: str) -> int:
         """0 if a table counts its periods from it, and otherwise 1. All go by numbered orders."""
-        if not self.column("orders", "period").moments:
+        if table == "orders" or not self.column("orders", "period").moments:
             return self._first_number_of_orders
-        return int(not self._zero_rows(table).any())
+        return int(not any(self.column(table, "period").zeros))
 
     @cached_property
     def _first_number_of_orders(self) -> int:
-        orders, zero = self.sheets["orders"], self._zero_rows("orders")
-        if not zero.any():
+        orders, periods = self.sheets["orders"], self.column("orders", "period")
+        if not any(periods.zeros):
             return 1
         # Our own column counts from 1, so there a 0 on one side of the market is a slip.
-        sides = np.unique(orders.cells("side").codes[zero])
+        sides = np.unique(orders.cells("side").codes[periods.rows_where(periods.zeros)])
         return int(len(sides) < 2 and orders.headings["period"].lower() == "period")
-
-    def _zero_rows(self, table: str) -> Bools:
-        periods = self.column(table, "period")
-        return periods.rows_where([bool(time and time.number == 0) for time in periods.times])
 
     @cached_property
     def _sorted(self) -> dict[str, tuple[Ints, Ints]]:
+        """For each table its rows in the order of their days, and those days."""
         orders = {name: np.argsort(days, kind="stable") for name, days in self._day_of.items()}
         return {name: (order, self._day_of[name][order]) for name, order in orders.items()}
 
@@ -118,7 +117,7 @@ class Calendar:
         column = self.column(sheet.layout.name, name)
         self._refuse_swappable(sheet, name, column)
         days = [self._day(time) for time in column.times]
-        day_of = np.array(days)[column.cells.codes]
+        day_of: Ints = np.array(days, _ORDINAL)[column.cells.codes]
         if len(set(days) - {_EVERY_DAY}) == 1 and name == "period":
             return day_of
         given, undated = column.given, day_of == _EVERY_DAY

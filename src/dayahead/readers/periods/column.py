@@ -61,6 +61,10 @@ class TimeColumn:
         """The dates and clock times, as opposed to labels."""
         return [time for time in self.times if time and time.number is None]
 
+    @cached_property
+    def zeros(self) -> list[bool]:
+        return [bool(time and time.number == 0) for time in self.times]
+
     @property
     def is_labelled(self) -> bool:
         return any(text[:1].isalpha() and text in self.meanings for text in self.texts)

@@ -75,6 +75,13 @@ class Timeline:
 
     def period(self, sheet: Sheet, name: str = "period") -> Ints:
         """From 0, or NONE where an optional column has no value."""
+        return self._of_orders if sheet is self.orders else self._read(sheet, name)
+
+    @cached_property
+    def _of_orders(self) -> Ints:
+        return self._read(self.orders, "period")
+
+    def _read(self, sheet: Sheet, name: str) -> Ints:
         column, first = self._column(sheet, name), self.calendar.first_number(sheet.layout.name)
         # Plain numbers are read as any others are, with the file's decimal mark.
         plain = [
@@ -102,7 +109,7 @@ class Timeline:
         column, findings = self._column(self.orders, "period"), self.orders.findings
         if not (column.moments or column.is_labelled) and self.calendar.first_number("orders"):
             return
-        period = self.period(self.orders)
+        period = self._of_orders
         findings.notes.append(
             f"{self.orders.file}: periods last {self.minutes} minutes, and "
             f"{self.orders.quote('period', int(period.argmin()))} is period {period.min() + 1}."

@@ -53,7 +53,7 @@ class Cells:
 
     @classmethod
     def blank(cls, rows: int) -> "Cells":
-        return cls(to_arrow([""]), np.zeros(rows, int), np.zeros(rows, bool))
+        return cls(to_arrow([""]), np.broadcast_to(0, rows), np.broadcast_to(False, rows))
 
     def text(self, row: int) -> str:
         return self.spellings[int(self.codes[row])].as_py()
