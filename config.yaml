@@ -1,7 +1,9 @@
 # Every option with its default. docs/workflow.md has the details.
 
 instance_folder: resources/instances  # drop your files here
-rules: [chp, ip, european]  # also: european_mic, min_make_whole, join, aic
+# Also european_mic, min_make_whole, join and aic. On books with minimum income bids, european
+# brings european_mic with it.
+rules: [chp, ip, european]
 
 engine: highs  # or pyomo, the paper's printed model
 solver: highs  # the solver that the pyomo engine drives
