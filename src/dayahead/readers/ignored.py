@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from dayahead.phrases import listed
 from dayahead.readers.spelling import name_key, words_of
-from dayahead.readers.synonyms import LABEL_WORDS, MEANING_WORDS, naming
+from dayahead.readers.synonyms import LABEL_WORDS, SCOPE_WORDS, TERM_WORDS, naming
 from dayahead.readers.tables.cells import Cells
 from dayahead.readers.tables.layout import meant_by
 from dayahead.readers.tables.names import means_nothing
@@ -52,7 +52,8 @@ def _advice(sheet: Sheet, heading: str, elsewhere: Mapping[str, str]) -> str | N
     for column, table in elsewhere.items():
         if naming(column).match(heading):
             return f" here. It is read from the table {table}."
-    absent = [column for column in sheet.layout.optional if not sheet.has(column)]
+    # Many things have a date, and those that vary are warned of anyway.
+    absent = [name for name in sheet.layout.optional if not sheet.has(name) and name != "date"]
     if _is_label(heading) or not (near := meant_by(heading, absent)):
         return None
     return f". If it is {near}, rename it."
@@ -60,7 +61,7 @@ def _advice(sheet: Sheet, heading: str, elsewhere: Mapping[str, str]) -> str | N
 
 def _is_label(heading: str) -> bool:
     words = set(words_of(heading))
-    return "note" in words or bool(words & LABEL_WORDS and not words & MEANING_WORDS)
+    return "note" in words or bool(words & LABEL_WORDS and not words & (TERM_WORDS | SCOPE_WORDS))
 
 
 def _may_carry_meaning(heading: str, cells: Cells | None) -> bool:
@@ -76,7 +77,7 @@ def _may_carry_meaning(heading: str, cells: Cells | None) -> bool:
         return not matches(cells.spellings, r"^\pL").all()
     return (
         len(values) > 1
-        or bool(MEANING_WORDS.intersection(words_of(heading)))
+        or bool(TERM_WORDS.intersection(words_of(heading)))
         # A single row cannot vary.
         or bool(matches(cells.spellings, _NUMBER if len(cells.codes) == 1 else _OTHER_UNIT).any())
     )

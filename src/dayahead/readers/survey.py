@@ -48,7 +48,7 @@ def _tidy_days(source: Instance) -> list[Instance]:
 
     files = _table_files(source)
     # A workbook cannot be read in part.
-    if is_workbook(files[0].name) or (tables := Tables(files, glance=True)).has_dates:
+    if is_workbook(files[0].name) or (tables := Tables(files, glance=True)).may_have_days:
         # Its reading comes next, and need not parse it again.
         tables = _last[source.files, source.fingerprint] = tables_of(source)
     if tables.days:

@@ -37,4 +37,6 @@ def naming(column: str) -> Naming:
 
 # Our word for each other one, by its `word_key`.
 WORDS = {key: word for word, names in _DATA["words"].items() for key in _keys(names.values())}
-LABEL_WORDS, MEANING_WORDS = (_keys(_DATA["hints"][kind].values()) for kind in ("label", "meaning"))
+LABEL_WORDS, TERM_WORDS, SCOPE_WORDS = (
+    _keys(_DATA["hints"][kind].values()) for kind in ("label", "term", "scope")
+)

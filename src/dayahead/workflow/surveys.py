@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from dayahead.errors import DayaheadError, Fault, InputError
 from dayahead.phrases import plain
 from dayahead.readers import read_instance
+from dayahead.readers.discovery import is_unchanged
 from dayahead.readers.instance import Instance
 from dayahead.readers.survey import on_day, survey
 from dayahead.storage.files import replacing
@@ -42,11 +43,7 @@ class Surveys:
         try:
             found = json.loads(record.read_bytes())
         except (OSError, ValueError):
-            if len(days := survey(source)) > _MANY_DAYS:
-                print(plain(f"Reading the {len(days)} days of {source.name}"), file=sys.stderr)
-            found = [(one.day, one.income_bids, self._keep(one)) for one in days]
-            with replacing(record) as scratch:
-                scratch.write_text(json.dumps(found))
+            found = self._read(source, record)
         self._used |= {record.name, *(mark for _, _, mark in found)}
         return [replace(on_day(source, day, has), fingerprint=mark) for day, has, mark in found]
 
@@ -55,6 +52,22 @@ class Surveys:
             if path.name not in self._used:
                 shutil.rmtree(path, ignore_errors=True)
                 path.unlink(missing_ok=True)
+
+    def _read(self, source: Instance, record: Path) -> list[tuple[str, bool, str]]:
+        """For each instance its day, whether it has income bids, and its fingerprint."""
+        try:
+            if len(days := survey(source)) > _MANY_DAYS:
+                print(plain(f"Reading the {len(days)} days of {source.name}"), file=sys.stderr)
+            found = [(one.day, one.income_bids, self._keep(one)) for one in days]
+        except OSError:
+            raise
+        except Exception:
+            # Its own job will meet the same failure, and record it without stopping the others.
+            return [("", False, source.fingerprint)]
+        if is_unchanged(source):
+            with replacing(record) as scratch:
+                scratch.write_text(json.dumps(found))
+        return found
 
     def _keep(self, instance: Instance) -> str:
         """Store a day's market or its faults, and return its fingerprint."""

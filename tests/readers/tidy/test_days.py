@@ -79,6 +79,19 @@ def test_days_that_cannot_be_told_are_never_pooled(tmp_path, days, cause):
     assert len(locate(tmp_path).instances) == 1
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("date,period", ["02/03/2026,1", "13/03/2026,1"]),
+        ("timestamp,period", ["2026-03-02 00:00,1", "2026-03-13 01:00,2"]),
+    ],
+)
+def test_days_are_found_where_the_first_rows_do_not_show_them(tmp_path, heading, cells):
+    rows = [f"{when},A,buy,9,1" for when in cells for _ in range(150)]
+    found = markets(tmp_path, orders="\n".join([f"{heading},zone,side,price,quantity", *rows]))
+    assert [one.date.day for one in found] == [2, 13]
+
+
 def test_one_day_keeps_its_name_and_needs_no_readable_date(tmp_path):
     market = read(tmp_path / "book", orders=orders("2026-03-02"))
     assert (market.name, market.date, market.origin.warnings) == ("book", date(2026, 3, 2), ())

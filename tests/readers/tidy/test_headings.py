@@ -122,8 +122,7 @@ def test_a_label_for_each_order_is_no_bid(tmp_path):
 
 @pytest.mark.parametrize(
     "sides",
-    "B/S demand/supply Bid/Ask BID/OFF b/a C/V A/V N/A Compra/Venta procura/venda "
-    "Acquisto/Vendita achat/vente Kauf/Verkauf Nachfrage/Angebot".split(),
+    ["B/S", "demand/supply", "Bid/Ask", "BID/OFF", "b/a", "C/V", "A/V", "N/A", "Compra/Venta", "procura/venda", "Acquisto/Vendita", "achat/vente", "Kauf/Verkauf", "Nachfrage/Angebot"],
 )
 def test_sides_in_other_words(tmp_path, sides):
     buy, sell = sides.split("/")
@@ -169,6 +168,8 @@ def test_a_header_of_unknown_names_is_listed(tmp_path):
         ("currency", ("GBP",) * 3, True),
         ("", (1, 2, 2), True),
         ("currency", ("EUR",) * 3, False),
+        ("scenario", ("base",) * 3, False),
+        ("export_date", ("2026-03-02",) * 3, False),
         ("version", (2, 2, 2), False),
         ("empty", ("", "NA", ""), False),
         ("Comment", ("a", "", "b"), False),

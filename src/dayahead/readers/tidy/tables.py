@@ -16,6 +16,7 @@ from dayahead.readers.files import is_workbook
 from dayahead.readers.ignored import remark_on_columns
 from dayahead.readers.periods.calendar import Calendar
 from dayahead.readers.spelling import name_key
+from dayahead.readers.synonyms import naming
 from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.sheet import Sheet
 from dayahead.readers.tables.sources import open_files, open_workbook
@@ -48,8 +49,16 @@ class Tables:
         return self.calendar.days if several else []
 
     @property
-    def has_dates(self) -> bool:
-        return any(map(self.calendar.is_dated, self._sheets))
+    def may_have_days(self) -> bool:
+        """After a glance: whether the rest of the orders could show several days."""
+        orders = self._sheets["orders"]
+        unread = (heading for _, heading, _ in orders.ignored)
+        return (
+            any(map(self.calendar.is_dated, self._sheets))
+            or orders.has("date")
+            or not len(orders)
+            or any(naming(c).match(heading) for heading in unread for c in ("date", "period"))
+        )
 
     @cached_property
     def zones(self) -> list[str]:
