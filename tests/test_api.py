@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import dayahead
+from dayahead.pricing.catalogue import RULES
 from tests.readers import saved
 from tests.readers.omie import made_up
 
@@ -48,6 +49,24 @@ def test_compare_has_a_row_per_rule():
     welfare = dayahead.compare(market)["welfare"]
     assert welfare.to_dict() == {"chp": 11_000, "ip": 11_000, "european": 5000}
     assert dayahead.compare(market, "join", engine="pyomo")["engine"].to_dict() == {"join": "pyomo"}
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        ("all", list(RULES)),
+        ("ip, chp", ["ip", "chp"]),
+        (["join", "all"], ["join", *(rule for rule in RULES if rule != "join")]),
+    ],
+)
+def test_compare_takes_rules_as_the_command_does(rules, expected):
+    assert dayahead.compare(EXAMPLE, rules).index.tolist() == expected
+
+
+@pytest.mark.parametrize("rule", ["all", "ip,chp"])
+def test_clear_takes_one_rule(rule):
+    with pytest.raises(dayahead.DayaheadError, match=f"There is no rule '{rule}'"):
+        dayahead.clear(EXAMPLE, rule)
 
 
 def test_without_a_result_clear_raises_and_compare_reports(infeasible):

@@ -11,7 +11,13 @@ from typing import Any
 import pandas as pd
 
 from dayahead.clearing.comparison import try_rules
-from dayahead.clearing.request import checked_options, checked_rules, prepare_out, usual_rules
+from dayahead.clearing.request import (
+    checked_options,
+    checked_rule,
+    checked_rules,
+    prepare_out,
+    usual_rules,
+)
 from dayahead.clearing.run import run_rule
 from dayahead.errors import InfeasibleError, NoSolutionError, UnsupportedError
 from dayahead.market import Market
@@ -59,7 +65,7 @@ def clear(
     names one where it holds several. With `out` the run is also kept in that folder. Raises
     DayaheadError when there is no result.
     """
-    checked_rules([rule])
+    checked_rule(rule)
     settings = checked_options(**options)
     market = _market(source, instance)
     with TemporaryDirectory() if out is None else nullcontext(out) as place:
@@ -74,16 +80,17 @@ def clear(
 
 def compare(
     source: Market | Path | str,
-    rules: Iterable[str] | None = None,
+    rules: str | Iterable[str] | None = None,
     *,
     instance: str | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """The summaries of several rules on one market, a row per rule.
 
-    A rule without a result has its `status` and `message`, and raises nothing.
+    `rules` are names, in a list or between commas; "all" stands for every rule. A rule without a
+    result has its `status` and `message`, and raises nothing.
     """
-    chosen = checked_rules([rules] if isinstance(rules, str) else rules or ())
+    chosen = checked_rules(rules)
     settings = checked_options(**options)
     market = _market(source, instance)
     rows = [one.summary for one in try_rules(market, chosen or usual_rules(market), settings)]

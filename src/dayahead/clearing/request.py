@@ -33,8 +33,16 @@ def require_known(kind: str, name: str, known: Collection[str]) -> str:
     raise UnsupportedError(f"There is no {kind} {name!r}.{hint} Choose from {', '.join(known)}.")
 
 
-def checked_rules(rules: Iterable[str]) -> list[str]:
-    return [require_known("rule", rule, RULES) for rule in dict.fromkeys(rules)]
+def checked_rule(rule: str) -> str:
+    return require_known("rule", rule, RULES)
+
+
+def checked_rules(given: str | Iterable[str] | None) -> list[str]:
+    """The rules to compare, each once. A text may hold several between commas, and `all`."""
+    texts = [given] if isinstance(given, str) else given or ()
+    names = [name.strip() for text in texts for name in str(text).split(",")]
+    rules = (rule for name in names for rule in (RULES if name == "all" else [name]))
+    return [checked_rule(rule) for rule in dict.fromkeys(rules)]
 
 
 def usual_rules(market: "Market") -> list[str]:

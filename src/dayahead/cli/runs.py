@@ -7,7 +7,13 @@ from typing import Annotated
 
 import typer
 
-from dayahead.clearing.request import checked_options, checked_rules, prepare_out, usual_rules
+from dayahead.clearing.request import (
+    checked_options,
+    checked_rule,
+    checked_rules,
+    prepare_out,
+    usual_rules,
+)
 from dayahead.cli import arguments
 from dayahead.cli.figures import remarks, show_summary
 from dayahead.cli.messages import show, show_notes, show_warnings
@@ -35,7 +41,7 @@ def clear(
     aic_margin: arguments.AicMargin = Options.aic_margin,
 ) -> None:
     """Price one market under one rule, verify the result and store it."""
-    checked_rules([rule])
+    checked_rule(rule)
     options = _options(context)
     prepare_out(out, source)
     from dayahead.clearing.run import record_failure, run_rule
@@ -84,8 +90,7 @@ def compare(
     aic_margin: arguments.AicMargin = Options.aic_margin,
 ) -> None:
     """Print the rules side by side for one market. Nothing is stored."""
-    named = [name.strip() for given in rule or () for name in given.split(",")]
-    rules = checked_rules(one for name in named for one in (RULES if name == "all" else [name]))
+    rules = checked_rules(rule)
     options = _options(context)
     from dayahead.clearing.comparison import try_rules
     from dayahead.cli.side_by_side import show_comparison

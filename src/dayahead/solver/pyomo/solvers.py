@@ -14,6 +14,7 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.contrib import appsi
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from dayahead.arrays import Floats
 from dayahead.errors import NoSolutionError, UnsupportedError
@@ -50,7 +51,11 @@ _KNOWN: dict[str, tuple[dict[str, float | str], str]] = {
 }
 HIGHS_NAMES = ("highs", "appsi_highs")
 # These have the same options as their namesakes.
-_ALIASES = {"gurobi_direct": "gurobi", "cplex_direct": "cplex"}
+_ALIASES = {
+    f"{name}_{interface}": name
+    for name in ("gurobi", "cplex")
+    for interface in ("direct", "persistent")
+}
 
 
 @dataclass(frozen=True)
@@ -139,20 +144,32 @@ class OtherSolver:
             else:
                 arguments["timelimit"] = math.ceil(seconds)
         try:
+            if isinstance(self._solver, PersistentSolver):
+                # It does not notice the bounds and cuts that changed since its last solve.
+                self._solver.set_instance(self._model)
             results = self._solver.solve(self._model, load_solutions=False, **arguments)
         except Exception as error:  # Each solver raises its own kind, as for a missing licence.
             raise NoSolutionError(f"the solver {self._name} failed: {error}") from error
         ending = results.solver.termination_condition
         if ending in (ended.infeasible, ended.infeasibleOrUnbounded):
             return Answer(False, -math.inf)
-        if ending != ended.optimal and not math.isfinite(seconds):
+        # SCIP ends so, and not as optimal, when the gap that we gave it is what stops it.
+        at_gap = "gap limit reached" in str(results.solver.message)
+        if ending != ended.optimal and not at_gap and not math.isfinite(seconds):
             raise NoSolutionError(f"the solver {self._name} failed ({ending})")
         # Out of time without a selection, a solver may still hand back the relaxation's point.
         if not len(results.solution) or ending == ended.intermediateNonInteger:
             return Answer(False, math.inf)
         with LoggingIntercept(module="pyomo.core", level=logging.WARNING):
             self._model.solutions.load_from(results)
-        return Answer(True, math.inf, best=ending == ended.optimal and bool(self._gap_options))
+        proved = _bounds_meet(results.solver) if at_gap else ending == ended.optimal
+        return Answer(True, math.inf, best=proved and bool(self._gap_options))
+
+
+def _bounds_meet(report: Any) -> bool:
+    """Whether the bounds in SCIP's log, which has 15 digits of each, are within our gap."""
+    primal, dual = (getattr(report, name, math.nan) for name in ("primal_bound", "dual_bound"))
+    return abs(dual - primal) <= min(_GAP + 1e-14 * abs(primal), WELFARE_TOLERANCE)
 
 
 def _available_solver(name: str) -> Any:
