@@ -1,7 +1,6 @@
 """What each scenario does to a market, and which runs a config asks for."""
 
 import math
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -11,12 +10,14 @@ from dayahead.errors import InputError
 from dayahead.market import Constraints, Kind, NodePrices
 from dayahead.readers import read_market
 from dayahead.readers.instance import Instance
+from dayahead.readers.tidy import write_tidy
 from dayahead.workflow import grid
 from dayahead.workflow.config import Config
 from dayahead.workflow.scenarios import change_market
+from tests.readers.omie import made_up
+from tests.readers.omie.made_up import Offer, flat
 from tests.support.books import bid, block, book, buy, line, sell
 from tests.support.random_markets import random_market
-from tests.workflow.harness import EXAMPLES
 
 INSTANCES = [Instance(name, name, "tidy", (), "") for name in ("omie-1", "omie-2", "own")]
 
@@ -25,16 +26,86 @@ def welfare(market, **changes):
     return clear_verified(change_market(market, changes), "ip").summary["welfare"]
 
 
-def test_scaling_a_border_of_unknown_capacity_is_warned_of(tmp_path):
-    day = shutil.copytree(EXAMPLES / "omie-example", tmp_path / "day")
+# Spain sells at 20 and Portugal at 70, so 40 MW flow to Portugal if the border lets them.
+CAPACITIES = made_up.capacity_file((500, 30, 30), (100, 60, 10))
+TOTALS = made_up.totals_file(30, 10)
+BORDERS = {
+    "capacities and French prices": CAPACITIES | made_up.french_file([80] * 24),
+    "capacities": CAPACITIES,
+    "totals and a split in hour 1": TOTALS | made_up.prices_file([20] * 24, [70] + [20] * 23),
+    "totals": TOTALS,
+    "nothing": {},
+}
 
-    def warned(factor):
-        market = change_market(read_market(day), {"capacity_scale": factor})
-        return any("capacity_scale" in warning for warning in market.origin.warnings)
 
-    assert not warned(0.5)
-    next(day.glob("capacidad*")).unlink()
-    assert warned(0.5) and not warned(1)
+@pytest.fixture(params=["as published", "converted"])
+def omie_day(request, tmp_path):
+    def read(borders):
+        day = made_up.read(tmp_path / "day", made_up.bid_files() | BORDERS[borders])
+        converted = request.param == "converted"
+        return read_market(write_tidy(day, tmp_path / "tidy")) if converted else day
+
+    return read
+
+
+def new_warnings(market, **changes):
+    return change_market(market, changes).origin.warnings[len(market.origin.warnings) :]
+
+
+def flows_to_portugal(market, **changes):
+    return clear_verified(change_market(market, changes), "ip").flows.flow[:2].tolist()
+
+
+@pytest.mark.parametrize(
+    ("borders", "france", "portugal"),
+    [
+        ("capacities and French prices", False, False),
+        ("capacities", True, False),
+        ("totals and a split in hour 1", True, True),
+        ("totals", True, False),
+        ("nothing", False, False),
+    ],
+)
+def test_a_what_if_on_published_flows_is_warned_of(omie_day, borders, france, portugal):
+    day = omie_day(borders)
+    warned = " ".join(new_warnings(day, demand_scale=1.1))
+    assert ("cannot respond" in warned, "France is fixed" in warned) == (france, france)
+    assert ("Spain-Portugal" in warned) == portugal
+    assert new_warnings(day, demand_scale=1, capacity_scale=1, ramps=False, min_ratio=1) == ()
+
+
+@pytest.mark.parametrize(
+    ("borders", "flows", "words"),
+    [
+        ("capacities and French prices", [3, 3], "not scale the capacity of the French border"),
+        ("capacities", [3, 3], "scales the Spain-Portugal capacity. It does not scale the fixed"),
+        ("totals and a split in hour 1", [3, 40], "Elsewhere that border stays unlimited"),
+        ("totals", [40, 40], "leaves Spain-Portugal unlimited"),
+        ("nothing", [40, 40], "leaves Spain-Portugal unlimited"),
+    ],
+)
+def test_only_known_capacities_are_scaled_and_a_warning_says_which(omie_day, borders, flows, words):
+    day = omie_day(borders)
+    assert flows_to_portugal(day, capacity_scale=0.1) == pytest.approx(flows)
+    assert words in new_warnings(day, capacity_scale=0.1)[-1]
+
+
+def test_an_unknown_capacity_times_zero_is_zero(omie_day):
+    day = omie_day("totals")
+    assert flows_to_portugal(day, capacity_scale=0) == [0, 0]
+    assert "closes the Spain-Portugal border" in new_warnings(day, capacity_scale=0)[-1]
+
+
+def test_an_unlimited_border_stays_so_when_demand_grows(tmp_path):
+    offers = [Offer("V", flat(20, 900)), Offer("C", flat(300, 40), zone=2)]
+    day = made_up.read(tmp_path, made_up.bid_files(offers) | TOTALS)
+    assert flows_to_portugal(day, demand_scale=2) == pytest.approx([80, 80])
+
+
+def test_the_french_border_is_no_demand(omie_day):
+    day = omie_day("capacities and French prices")
+    steps = change_market(day, {"demand_scale": 2}).steps
+    assert sorted(steps.quantity[(steps.period == 0) & (steps.quantity > 0)]) == [60, 80, 200]
 
 
 def test_ramps_off():

@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
+from io import BytesIO
+from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 from zoneinfo import ZoneInfo
 
+from openpyxl import Workbook
+
 from dayahead.readers import read_market, validate
 
+CASES = Path(__file__).parents[2] / "cases"
 DAY = date(2025, 4, 15)
 QUARTER_DAY = date(2025, 11, 5)
 _MADRID = ZoneInfo("Europe/Madrid")
@@ -139,6 +144,20 @@ def french_file(prices, day=DAY, *, per_price=4, marks=False, name="france.csv")
         )
         text += f'"{start} - {end}","BZN|FR","Without Sequence","{prices[row // per_price]:.2f}"\n'
     return {name: text}
+
+
+def workbook(*sheets, merged=()):
+    """The bytes of a workbook, from each sheet's rows. `merged` are ranges of the last sheet."""
+    book, file = Workbook(), BytesIO()
+    book.remove(book.active)
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    for cells in merged:
+        sheet.merge_cells(cells)
+    book.save(file)
+    return file.getvalue()
 
 
 def whole_day():

@@ -117,4 +117,4 @@ def test_french_quarters_are_averaged_on_an_hourly_day(tmp_path):
     files = bid_files() | totals_file(0, 0) | french_file([10, 20, 30, 41] * 24, per_price=1)
     market = read(tmp_path, files)
     assert set(market.reference_prices.price) == {25.25}
-    assert "averaged to hours" in market.origin.notes[0]
+    assert market.origin.warnings[0].startswith("The French export has quarter-hours that differ")

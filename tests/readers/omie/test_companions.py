@@ -82,11 +82,6 @@ def test_an_older_export_in_utc_with_hourly_rows(tmp_path):
     assert market.reference_prices.price[:24].tolist() == [k + 0.5 for k in range(24)]
 
 
-def test_an_export_of_another_country_is_named_in_a_warning(tmp_path):
-    market = read(tmp_path, edited(whole_day(), FRENCH, lambda text: text.replace("|FR", "|ES")))
-    assert market.origin.warnings == ("france.csv holds no French prices (BZN|FR), and is ignored",)
-
-
 def swap(old, new):
     return lambda text: text.replace(old, new, 1)
 
@@ -109,6 +104,10 @@ def swap(old, new):
         (FRENCH, swap("80.25", "80.25 EUR"), "row 2: a value is '80.25 EUR'"),
         (FRENCH, swap("15/04/2025 00:00:00", "April"), "row 2: 'April - 15/04/2025 00:15:00' is"),
         (FRENCH, swap("CET/CEST", "EET/EEST"), "row 1: its times are in EET/EEST"),
+        (FRENCH, swap("CET/CEST", "UTC+1"), "row 1: its times are in UTC+1"),
+        (FRENCH, swap("EUR/MWh", "EUR/kWh"), "row 1: its prices are in EUR/kWh"),
+        (FRENCH, lambda text: text + "MTU (UTC),Load\n", "row 98: this header names no Day-ahead"),
+        (FRENCH, lambda text: text[:-3] + text, "row 97: the file is truncated"),
     ],
 )
 def test_a_fault_names_its_file_row_and_cause(tmp_path, kind, change, message):

@@ -1,17 +1,22 @@
 """Which files make which day: names, versions, zips and limits."""
 
+import re
 import subprocess
 import sys
 from datetime import date
+from unicodedata import normalize
 
 import pytest
 
+from dayahead.errors import InputError
+from dayahead.market import Kind
 from dayahead.readers import limits, read_market
 from dayahead.readers.discovery import discover
 from dayahead.readers.omie import sources
 from tests.readers.omie.made_up import (
     DAY,
     Offer,
+    Step,
     bid_files,
     curves,
     faults,
@@ -21,11 +26,17 @@ from tests.readers.omie.made_up import (
     save,
     totals_file,
     whole_day,
+    workbook,
 )
 
 NEXT_DAY = date(2025, 4, 16)
 CAB, DET = "CAB_20250415.1", "DET_20250415.1"
 LARGER = [*curves(), Offer("V", flat(1, 5))]
+CURVES = (
+    "OMIE - Mercado de electricidad;Fecha Emisión :14/04/2025 - 13:30;;15/04/2025;\n\n"
+    "Hora;Fecha;Pais;Unidad;Tipo Oferta;Energía Compra/Venta;Precio Compra/Venta;"
+    "Ofertada (O)/Casada (C);\n1;15/04/2025;MI;;C;30,0;180,30;O;\n"
+)
 
 
 def monthly(files):
@@ -49,7 +60,8 @@ def test_each_day_of_the_monthly_zips_is_an_instance(tmp_path):
 
 
 def test_any_file_of_a_day_leads_to_it(tmp_path):
-    save(tmp_path, whole_day() | bid_files(day=NEXT_DAY))
+    next_day = bid_files(day=NEXT_DAY) | french_file([80] * 24, NEXT_DAY, name="next.csv")
+    save(tmp_path, whole_day() | next_day)
     assert {read_market(tmp_path / name).name for name in whole_day()} == {"omie-2025-04-15"}
 
 
@@ -157,9 +169,79 @@ def test_zips_have_limits(tmp_path, monkeypatch, module, limit, value, message):
 
 
 def test_finding_days_imports_no_numpy(tmp_path):
+    files = whole_day() | bid_files(old=True) | {"curvas.txt": CURVES}
     code = (
         "import sys; from dayahead.readers.discovery import discover;"
         "print(len(discover(sys.argv[1]).instances), 'numpy' in sys.modules)"
     )
-    command = [sys.executable, "-c", code, save(tmp_path, whole_day())]
+    command = [sys.executable, "-c", code, save(tmp_path, files)]
     assert subprocess.check_output(command, text=True) == "1 False\n"
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"curva_pbc_20250415.1": CURVES},
+        {"CURVA_PBC_UOF_20250415.1.gz": b"\x1f\x8b"},
+        {"curva_pbc_uof_202504.zip": {"curva_pbc_uof_20250415.1": CURVES}},
+        {"curva_pbc_uof_202504.zip": b"PK cut short"},
+        {"descarga.zip": {"abril/ofertas.txt": CURVES}},
+        {"ofertas": CURVES.replace("Hora;", "Periodo;").replace("Pais", "País").encode("utf-16")},
+        {"ofertas.csv": CURVES.replace(";", '","')},
+        {"ofertas.xlsx": workbook([line.split(";") for line in CURVES.splitlines()])},
+    ],
+    ids=lambda files: next(iter(files)),
+)
+def test_aggregated_curves_are_explained(tmp_path, files):
+    (name,) = files
+    told = rf"{name}: OMIE's aggregated curves .* cannot replay a day.* Fetch the day's CAB and DET"
+    with pytest.raises(InputError, match=told):
+        read(tmp_path, files)
+    (warning,) = read(tmp_path, whole_day()).origin.warnings
+    assert re.search(told, warning)
+    assert discover(tmp_path).warnings == (warning,)
+
+
+def test_curves_zipped_with_the_bids_or_named_as_bids(tmp_path):
+    market = read(tmp_path / "zip", {"all.zip": bid_files() | {"curva_pbc_20250415.1": CURVES}})
+    assert market.origin.warnings[-1].startswith("ignored curva_pbc_20250415.1 in all.zip: OMIE's")
+    (fault,) = faults(tmp_path / "renamed", bid_files() | {DET: CURVES})
+    assert fault.startswith(f"{DET}: it holds OMIE's aggregated curves")
+
+
+SAVED = {
+    "loose": lambda files: files,
+    "zipped": monthly,
+    "utf-8": lambda files: {n: normalize("NFD", t).encode() for n, t in files.items()},
+    "utf-16": lambda files: {n: t.encode("utf-16") for n, t in files.items()},
+}
+
+
+@pytest.mark.parametrize("saved", SAVED)
+@pytest.mark.parametrize(
+    ("offer", "old", "expected"),
+    [
+        (Offer("V", flat(5, 9), name="TÉRMICA", fixed=100), True, True),
+        (Offer("V", flat(5, 9), name="TÉRMICA", variable=30), True, True),
+        (Offer("V", flat(5, 9), up=2), True, False),
+        (Offer("C", flat(5, 9), fixed=100), True, False),
+        (Offer("V", [], fixed=100), True, False),
+        (Offer("V", [Step(25, 5, 9)], fixed=100), True, False),
+        (Offer("V", flat(5, 9), fixed=100), False, False),
+    ],
+)
+def test_finding_a_day_tells_whether_it_has_income_bids(tmp_path, offer, old, expected, saved):
+    # Enough bids before it that neither file is read in one go.
+    offers = [*[Offer("V", flat(9, 1, 2), name="ÑANDÚ")] * 120, offer, *curves()]
+    market = read(tmp_path, SAVED[saved](bid_files(offers, old=old)))
+    assert (Kind.MIN_INCOME in market.bids.kind) == expected
+    assert [day.income_bids for day in discover(tmp_path).instances] == [expected]
+
+
+@pytest.mark.parametrize(
+    "damage", ["", "x" * 169, b"\0\1\2" * 9000], ids=["empty", "text", "bytes"]
+)
+@pytest.mark.parametrize("name", [CAB, DET])
+def test_a_damaged_day_has_no_income_bids(tmp_path, name, damage):
+    files = bid_files([Offer("V", flat(5, 9), fixed=100)], old=True) | {name: damage}
+    assert [day.income_bids for day in discover(save(tmp_path, files)).instances] == [False]

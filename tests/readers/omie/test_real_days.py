@@ -8,6 +8,7 @@ import pytest
 from dayahead.clearing.run import clear_verified
 from dayahead.pricing.catalogue import RULES
 from dayahead.readers import read_market
+from dayahead.readers.discovery import discover
 from tests.readers.omie.made_up import faults, read
 
 CURRENT, OLD = ("0319", "0327", "0330", "0621"), ("0310", "0318")
@@ -51,6 +52,12 @@ def test_welfare_and_lost_opportunity(cleared, day, ip, european, lost_opportuni
     assert cleared(day, "european").summary["welfare"] == pytest.approx(european, abs=0.01)
     lost = cleared(day, "chp").summary["lost_opportunity"]
     assert lost == pytest.approx(lost_opportunity, abs=0.01)
+
+
+def test_the_old_days_are_known_to_have_income_bids_before_they_are_read(data_dir):
+    found = discover(data_dir / "omie")
+    with_income = [day.name for day in found.instances if day.income_bids]
+    assert (with_income, found.warnings) == (["omie-2025-03-10", "omie-2025-03-18"], ())
 
 
 @pytest.mark.parametrize("day", OLD)

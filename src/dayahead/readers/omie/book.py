@@ -9,16 +9,9 @@ from dayahead.arrays import Bools, Ints
 from dayahead.errors import InputError, refusal
 from dayahead.phrases import count
 from dayahead.readers.omie.delivery import LONGEST_DAY, SHORTEST_DAY, Delivery
+from dayahead.readers.omie.fields import Details, Headers, layout_of, read_details, read_headers
 from dayahead.readers.omie.fixed_width import FixedWidth
-from dayahead.readers.omie.layouts import (
-    OLD,
-    Details,
-    Headers,
-    Layout,
-    layout_of,
-    read_details,
-    read_headers,
-)
+from dayahead.readers.omie.layouts import OLD, Layout
 from dayahead.readers.omie.remarks import Remarks, listing
 
 # One more than the most that each field can hold, for packing several into one sort key.

@@ -7,6 +7,7 @@ import numpy as np
 from dayahead.arrays import Bools, Floats, total_by
 from dayahead.market import Exchanges, Lines, NodePrices, Steps
 from dayahead.phrases import count
+from dayahead.readers.omie import published
 from dayahead.readers.omie.companions import Border, Capacities, Flows
 from dayahead.readers.omie.layouts import PORTUGAL, SPAIN
 from dayahead.readers.omie.remarks import Remarks
@@ -47,25 +48,25 @@ def french_border(evidence: Evidence, remarks: Remarks) -> France:
     capacities, prices = evidence.capacities, evidence.french_prices
     if capacities and prices is not None:
         remarks.notes.append("France buys and sells at its price, up to the border's capacity.")
-        remarks.from_published += ["French prices", "border capacities"]
+        remarks.from_published += [published.FRENCH_TRADE, published.CAPACITIES]
         return France(steps=_trade(capacities.france, prices))
     if not evidence.flows:
         remarks.warnings.append(
-            f"No border data: France is left out and Spain-Portugal is unlimited, so "
+            f"{published.NO_BORDER_DATA}: France is left out and Spain-Portugal is unlimited, so "
             f"{NOT_COMPARABLE}. Put the day's capacidad_inter_pbc or pdbf_tot file beside its bids."
         )
         return France()
     export = evidence.flows.to_france
     exchanges = Exchanges.of(zone=SPAIN, period=np.arange(len(export)), quantity=export)
     remarks.notes.append("The exchange with France is fixed, and welfare leaves out its value.")
-    remarks.from_published.append("exchange with France")
+    remarks.from_published.append(published.FRENCH_EXCHANGE)
     if prices is None:
         remarks.notes.append(
             "No French prices: a price that is not unique is the middle of its interval, and may "
             "differ from the published one."
         )
         return France(exchanges=exchanges)
-    remarks.from_published.append("French prices, to choose among equally valid prices")
+    remarks.from_published.append(published.FRENCH_REFERENCE)
     return France(exchanges=exchanges, reference_prices=per_node(np.stack([prices, prices])))
 
 
@@ -79,8 +80,8 @@ def _trade(border: Border, prices: Floats) -> Steps:
 def portuguese_border(evidence: Evidence, steps: Steps, periods: int, remarks: Remarks) -> Lines:
     if evidence.capacities:
         border = evidence.capacities.portugal
-        if "border capacities" not in remarks.from_published:
-            remarks.from_published.append("border capacities")
+        if published.CAPACITIES not in remarks.from_published:
+            remarks.from_published.append(published.CAPACITIES)
     else:
         border = _inferred_limits(evidence, _beyond_reach(steps, periods), remarks)
     return Lines.of(
@@ -108,7 +109,7 @@ def _inferred_limits(evidence: Evidence, unlimited: Floats, remarks: Remarks) ->
         return Border(unlimited, unlimited)
     flow, split = evidence.flows.to_portugal, evidence.split
     splits = int(split.sum())
-    remarks.from_published.append("periods in which Spain and Portugal split, and their flow")
+    remarks.from_published.append(published.SPLIT_FLOW)
     remarks.notes.append(
         f"Spain-Portugal is limited to the published flow in the {count(splits, 'period')} "
         "whose published prices differ, and unlimited in the rest."

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from dayahead.arrays import Floats
 from dayahead.errors import refusal
-from dayahead.readers.omie.delivery import LONGEST_DAY, Delivery
+from dayahead.readers.omie.delivery import Delivery
 from dayahead.readers.omie.records import Record, find_column, find_header, read_records
 from dayahead.readers.omie.remarks import Remarks
-from dayahead.readers.omie.series import Entry, read_series
+from dayahead.readers.omie.series import Entry, in_periods, read_series
 from dayahead.readers.spelling import name_key
 
 # Totals have one decimal, so this only removes the noise of a subtraction.
@@ -58,7 +58,7 @@ class Flows:
     to_france: Floats
 
 
-def read_published_prices(text: str, file: str, delivery: Delivery) -> Floats:
+def read_published_prices(text: str, file: str, delivery: Delivery, remarks: Remarks) -> Floats:
     """marginalpdbc, as an array of zones (Spain first) by periods."""
     spain, portugal = [], []
     for record in read_records(text, file):
@@ -73,13 +73,15 @@ def read_published_prices(text: str, file: str, delivery: Delivery) -> Floats:
             )
             raise refusal(file, cause, record.row)
         _require_day(f"{day}/{month}/{year}", delivery, file, record.row, either_order=False)
-        portugal.append(Entry(record.row, period, record[4]))
-        spain.append(Entry(record.row, period, record[5]))
+        portugal.append(Entry(record.row, period, record[4], _is_quarter(record[3])))
+        spain.append(Entry(record.row, period, record[5], _is_quarter(record[3])))
     entries = {"the Spanish price": spain, "the Portuguese price": portugal}
-    return np.stack(read_series(entries, delivery, file))
+    return in_periods(read_series(entries, delivery, file), delivery, file, remarks)
 
 
-def read_capacities(text: str, file: str, delivery: Delivery) -> tuple[Capacities, Flows]:
+def read_capacities(
+    text: str, file: str, delivery: Delivery, remarks: Remarks
+) -> tuple[Capacities, Flows]:
     """capacidad_inter_pbc."""
     header, places, body = _table(text, file, _CAPACITY_COLUMNS, delivery)
     period_place, border_place = places.pop("Periodo"), places.pop("Frontera")
@@ -96,8 +98,9 @@ def read_capacities(text: str, file: str, delivery: Delivery) -> tuple[Capacitie
             cause = f"the period is {record[period_place]!r}, not a number or the like of H7Q2"
             raise refusal(file, cause, record.row)
         for column, place in places.items():
-            entries[f"{column} with {country}"].append(Entry(record.row, period, record[place]))
-    series = np.reshape(read_series(entries, delivery, file), (2, 4, -1))
+            entry = Entry(record.row, period, record[place], _is_quarter(record[period_place]))
+            entries[f"{column} with {country}"].append(entry)
+    series = read_series(entries, delivery, file).reshape(2, 4, -1)
     # Seen from Spain, imports are negative.
     sizes = series * np.array([-1, -1, 1, 1])[:, None] + 0.0
     for name, size in zip(entries, sizes.reshape(8, -1), strict=True):
@@ -105,8 +108,10 @@ def read_capacities(text: str, file: str, delivery: Delivery) -> tuple[Capacitie
             entry = next(e for e in entries[name] if e.period == np.argmax(size < 0) + 1)
             cause = f"{name} is {entry.text}, but imports must be negative and exports positive"
             raise refusal(file, cause, entry.row)
+    # An hourly trade is the same in all four quarters, so it must fit the tightest of them.
+    sizes = in_periods(sizes, delivery, file, remarks, least=np.array([True, False, True, False]))
     portugal, france = (Border(size[0], size[2]) for size in sizes)
-    return Capacities(portugal, france), Flows(*np.round(series[:, 1] + series[:, 3], _DECIMALS))
+    return Capacities(portugal, france), Flows(*np.round(sizes[:, 3] - sizes[:, 1], _DECIMALS))
 
 
 def read_totals(text: str, file: str, delivery: Delivery, remarks: Remarks) -> Flows:
@@ -116,20 +121,13 @@ def read_totals(text: str, file: str, delivery: Delivery, remarks: Remarks) -> F
     entries: dict[str, list[Entry]] = {}
     for total, area in _TOTALS:
         entries[f"{total} {area}"] = [
-            Entry(record.row, period, record[place])
+            Entry(record.row, period, record[place], _is_quarter(header[place]))
             for record in body
             if name_key(record[places["Total"]]) == name_key(total)
             and name_key(record[places["Pais"]]) == name_key(area)
             for place, period in periods.items()
         ]
-    hourly = delivery.per_hour > 1 and max(periods.values(), default=0) <= LONGEST_DAY
-    series = read_series(entries, replace(delivery, minutes=60) if hourly else delivery, file)
-    if hourly:
-        series = [np.repeat(values, delivery.per_hour) for values in series]
-        remarks.warnings.append(
-            f"{file} is hourly, but {delivery}. Each hour's exchange stands for its four quarters, "
-            "so prices may differ from the published ones."
-        )
+    series = in_periods(read_series(entries, delivery, file), delivery, file, remarks)
     sold, bought, bought_in_portugal, sold_in_portugal = series
     return Flows(*np.round([bought_in_portugal - sold_in_portugal, sold - bought], _DECIMALS))
 
@@ -159,6 +157,10 @@ def _period(text: str) -> int | None:
         return _whole(text)
     number, quarter = match.groups()
     return 4 * (int(number) - 1) + int(quarter) if quarter else int(number)
+
+
+def _is_quarter(period: str) -> bool:
+    return "q" in period.lower()
 
 
 def _require_day(

@@ -1,6 +1,7 @@
 """Which files make which day."""
 
 import hashlib
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -8,11 +9,17 @@ from datetime import date
 from pathlib import Path
 
 from dayahead.errors import InputError
-from dayahead.readers.omie.entsoe import is_export, read_quotes
+from dayahead.readers.omie import curves
+from dayahead.readers.omie.delivery import Delivery
+from dayahead.readers.omie.entsoe import NO_FRENCH_PRICES, read_export
+from dayahead.readers.omie.exports import is_export
+from dayahead.readers.omie.income import has_income_bids
+from dayahead.readers.omie.peek import peek
 from dayahead.readers.omie.remarks import listing
 from dayahead.readers.omie.sources import CAB, DET, Source, identify, is_archive, list_archive
 
 PREFIX = "omie-"
+_ZEROS = re.compile(r"\.00?$|(?<=\.\d)0$")
 
 
 @dataclass(frozen=True)
@@ -33,32 +40,44 @@ class Inventory:
 
 
 def claims(path: Path) -> bool:
-    """Whether this reader has a use for a file."""
-    if identify(path.name):
-        return True
-    return is_export(path) if path.suffix.lower() in (".csv", ".tsv", ".txt") else is_archive(path)
+    """Whether this reader has a use for a file, or something to say about it."""
+    return bool(identify(path.name)) or is_export(path) or is_archive(path) or _is_curves(path)
+
+
+def _is_curves(path: Path) -> bool:
+    return curves.is_named_curves(path.name) or curves.has_curves_header(peek(path))
 
 
 def take_inventory(files: Iterable[Path]) -> Inventory:
     inventory = Inventory()
+    curve_files = []
     for path in sorted(files):
         sources = []
         if known := identify(path.name):
             sources = [Source(*known, path)]
+        elif _is_curves(path) and not (is_archive(path) or is_export(path)):
+            curve_files.append(path.name)
         elif path.suffix.lower() == ".zip":
             try:
-                sources, others = list_archive(path)
+                sources, held_curves, others = list_archive(path)
             except InputError as error:
                 inventory.damaged[path] = error
                 continue
+            if held_curves:
+                curve_files.append(
+                    f"{listing(held_curves)} in {path.name}" if sources else path.name
+                )
             if others:
                 inventory.warnings.append(f"not recognised in {path.name}: {listing(others)}")
-            elif not sources:
+            elif not sources and not held_curves:
                 inventory.warnings.append(f"{path.name} is empty")
         else:
             inventory.exports.append(path)
         for source in sources:
             inventory.sources[source.day].append(source)
+    if curve_files:
+        # First, because a folder without an instance is refused with its first few warnings.
+        inventory.warnings.insert(0, f"ignored {listing(curve_files)}: {curves.ADVICE}")
     return inventory
 
 
@@ -79,43 +98,61 @@ def find_days(files: Iterable[Path]) -> tuple[list[Day], list[str]]:
     dates = {
         d for d, found in inventory.sources.items() if any(s.kind in (CAB, DET) for s in found)
     }
-    french = _french_marks(inventory.exports, dates, warnings)
-    days = [_day(day, inventory.sources[day], french[day]) for day in sorted(dates)]
+    days = [_day(day, inventory.sources[day], inventory.exports) for day in sorted(dates)]
     days += [Day(path.name, (path,), _digest(str(e))) for path, e in inventory.damaged.items()]
     used = {path for day in days for path in day.files}
     unused = {s.path for found in inventory.sources.values() for s in found} - used
     if not dates:
         unused |= set(inventory.exports)
+    else:
+        idle = (path for path in inventory.exports if path not in used)
+        warnings += [
+            f"{path.name} {NO_FRENCH_PRICES}, and is ignored"
+            for path in idle
+            if not read_export(path).has_french_prices()
+        ]
     if unused:
         names = listing(sorted(path.name for path in unused))
         warnings.append(f"no CAB and DET files of the same day lie beside {names}")
     return days, warnings
 
 
-def _french_marks(
-    exports: Iterable[Path], dates: set[date], warnings: list[str]
-) -> dict[date, dict[Path, str]]:
-    """For each day the exports that bear on it, with what they say about it."""
-    marks: dict[date, dict[Path, str]] = {day: {} for day in dates}
-    for path in exports if dates else ():
+def _french_marks(exports: Sequence[Path], day: date) -> dict[Path, set[str]]:
+    """The exports that bear on a day, with what they say about it.
+
+    Those are the ones that have its prices or a fault. If none has, it is all, for the warning.
+    """
+    marks = {}
+    minutes = Delivery.of(day).minutes
+    for path in exports:
         try:
-            quotes = read_quotes(path)
+            tables = read_export(path).coupled_quotes(day)
         except InputError as error:
-            for day in dates:
-                marks[day][path] = str(error)
+            marks[path] = {str(error)}
             continue
-        if not quotes:
-            warnings.append(f"{path.name} holds no French prices (BZN|FR), and is ignored")
-        for day in dates & quotes.keys():
-            marks[day][path] = repr([quote[1:] for quote in quotes[day]])
-    return marks
+        if tables:
+            # By the quarter and without trailing zeros, so that an overlap adds nothing.
+            marks[path] = {
+                f"{q.start.timestamp() + 60 * k} {_ZEROS.sub('', q.price)} {q.minutes > minutes}"
+                for _, quotes in tables
+                for q in quotes
+                for k in range(0, q.minutes, 15)
+            }
+    return marks or {path: {f"{path.name} {read_export(path).lack(day)}"} for path in exports}
 
 
-def _day(day: date, sources: Sequence[Source], french: dict[Path, str]) -> Day:
+def _day(day: date, sources: Sequence[Source], exports: Sequence[Path]) -> Day:
+    french = _french_marks(exports, day)
     kinds = {source.kind for source in sources}
     marks = {_mark(source) for kind in kinds for source in newest(sources, kind)}
     files = dict.fromkeys([*(source.path for source in sources), *french])
-    return Day(f"{PREFIX}{day}", tuple(files), _digest(repr(sorted({*marks, *french.values()}))))
+    cab, det = newest(sources, CAB), newest(sources, DET)
+    return Day(
+        f"{PREFIX}{day}",
+        tuple(files),
+        _digest(repr(sorted(marks.union(*french.values())))),
+        income_bids=bool(cab and det) and has_income_bids(cab[0], det[0]),
+    )
 
 
 def _mark(source: Source) -> str:

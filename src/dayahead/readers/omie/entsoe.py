@@ -1,31 +1,40 @@
-"""French prices from a CSV export of ENTSO-E's Transparency Platform.
+"""French prices from an export of ENTSO-E's Transparency Platform.
 
 Discovery reads these files too, so that a day depends on its own rows only. Hence no numpy here.
+Each day of a year may share one export. So all its periods are checked, which is what shows dates
+in US order, but only those of the day that is asked for become prices.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 from dayahead.errors import refusal
 from dayahead.readers.limits import read_limited
 from dayahead.readers.omie.delivery import MADRID
-from dayahead.readers.omie.records import Record, find_column, find_header, read_records
-from dayahead.readers.text import decode
+from dayahead.readers.omie.export_header import (
+    COUPLED,
+    MTU,
+    PRICE,
+    Header,
+    read_header,
+    sequence_number,
+)
+from dayahead.readers.omie.exports import read_sheets
+from dayahead.readers.omie.intervals import Interval, in_utc, read_date, read_interval
+from dayahead.readers.omie.records import Record, Row, find_column
 
-_COLUMNS = {"interval": r"mtu(\(.*\))?", "price": r"dayaheadprice.*"}
-_CLOCKS: dict[str, tzinfo] = {"CET/CEST": MADRID, "CET": MADRID, "UTC": UTC}
-_MARKS = {"CET": timezone(timedelta(hours=1)), "CEST": timezone(timedelta(hours=2))}
-_MOMENT = r"(\d{1,4})[./-](\d\d?)[./-](\d{1,4})[ T]+(\d\d?):(\d\d)(?::00)?\s*(?:\((CES?T)\))?"
-_INTERVAL = re.compile(rf"{_MOMENT}\s*[-\u2013]\s*{_MOMENT}")
-_FRANCE = re.compile(r"(?i)(\w+\|)?FR|France.*")
+NO_FRENCH_PRICES = "holds no French prices (BZN|FR)"
+
 _NO_PRICE = ("", "-", "n/e", "n/a")
-_PEEK_BYTES = 4096
+_NUMBER = re.compile(r"-?[\d.,]*\d")
+_ANY_DAY = date(2000, 1, 1)
 
 
 class Quote(NamedTuple):
@@ -33,73 +42,157 @@ class Quote(NamedTuple):
     start: datetime
     minutes: int
     price: str
+    sequence: int
 
 
-def is_export(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            head = file.read(_PEEK_BYTES).replace(b"\0", b"").lower()
-    except OSError:
-        return False
-    return bool(re.search(rb"mtu", head) and re.search(rb"day[ _-]*ahead[ _-]*price", head))
+@dataclass(frozen=True)
+class Table:
+    """One header and the rows below it. A joined file has several."""
+
+    file: str
+    header: Header
+    # By the date on the export's own clock.
+    rows: Mapping[date, Sequence[Row]]
+
+    def quotes(self, day: date) -> list[Quote]:
+        """The French prices of a delivery day, in all sequences."""
+        quotes: list[Quote] = []
+        for written in (day - timedelta(days=1), day) if self.header.clock != MADRID else (day,):
+            series: dict[tuple[str, int], list[tuple[Record, Interval]]] = defaultdict(list)
+            for record in self._french(written):
+                interval = read_interval(record[self.header.interval], written)
+                assert interval
+                label = "" if self.header.sequence is None else record[self.header.sequence]
+                for column in self.header.prices:
+                    series[label, column].append((record, interval))
+            for (label, column), rows in series.items():
+                quotes += self._series(rows, column, label)
+        return [quote for quote in quotes if quote.start.astimezone(MADRID).date() == day]
+
+    def has_french_prices(self) -> bool:
+        records = (record for day in self.rows for record in self._french(day))
+        return any(r[k].lower() not in _NO_PRICE for r in records for k in self.header.prices)
+
+    def _french(self, written: date) -> Iterator[Record]:
+        return filter(self.header.is_french, map(Record.of, self.rows.get(written, ())))
+
+    def _series(
+        self, rows: Sequence[tuple[Record, Interval]], column: int, label: str
+    ) -> Iterator[Quote]:
+        sequence = sequence_number(label) if label else self.header.prices[column]
+        starts = in_utc((interval.start for _, interval in rows), self.header.clock)
+        for (record, interval), start in zip(rows, starts, strict=True):
+            if start is None:
+                cause = (
+                    "this time comes twice on that day, and the rows are out of order, so either "
+                    "may be meant; sort them by time, or export them in UTC"
+                )
+                raise refusal(self.file, cause, record.row)
+            if record[column].lower() not in _NO_PRICE:
+                yield Quote(record.row, start, interval.minutes, record[column], sequence)
 
 
-def read_quotes(path: Path) -> Mapping[date, Sequence[Quote]]:
-    """The French prices in a file, by delivery day."""
-    return _parse(read_limited(path), path.name)
+@dataclass(frozen=True)
+class Export:
+    tables: tuple[Table, ...]
+
+    def coupled_quotes(self, day: date) -> list[tuple[str, list[Quote]]]:
+        """The day's prices in the coupled auction, from each table that has any, with its file."""
+        found = ((t.file, [q for q in t.quotes(day) if q.sequence == COUPLED]) for t in self.tables)
+        return [(file, quotes) for file, quotes in found if quotes]
+
+    def has_french_prices(self) -> bool:
+        return any(table.has_french_prices() for table in self.tables)
+
+    def lack(self, day: date) -> str:
+        """Why it has no prices for a day, to follow the file's name."""
+        if any(table.quotes(day) for table in self.tables):
+            return "lacks Sequence 1, the coupled auction, on this day"
+        return "does not cover this day" if self.has_french_prices() else NO_FRENCH_PRICES
 
 
-# Every day of a year may share one export, which takes longer to parse than the day's bids.
-@lru_cache(maxsize=4)
-def _parse(data: bytes, file: str) -> Mapping[date, Sequence[Quote]]:
-    records = read_records(decode(data, file), file)
-    if not (found := find_header(records, _COLUMNS)):
-        raise refusal(file, "the header is missing: no row names MTU and Day-ahead Price")
-    position, places = found
-    header = records[position]
-    clock = _clock(header[places["interval"]], file, header.row)
-    area = find_column(header, "area")
-    # Older exports name their one area in the header.
-    if area is None and any("|" in c and not _FRANCE.fullmatch(c) for c in header.cells):
-        return {}
-    quotes = defaultdict(list)
-    seen: set[datetime] = set()
-    for record in records[position + 1 :]:
-        if area is not None and not _FRANCE.fullmatch(record[area]):
+def read_export(path: Path) -> Export:
+    return _parse(path, read_limited(path))
+
+
+# The content is part of the key, because a job checks at its end whether its files have changed.
+@lru_cache(maxsize=32)
+def _parse(path: Path, data: bytes) -> Export:
+    tables = [table for file, rows in read_sheets(path, data) for table in _tables(rows, file)]
+    if not tables:
+        raise refusal(path.name, "the header is missing: no row names MTU and Day-ahead Price")
+    return Export(tuple(tables))
+
+
+def _tables(rows: Sequence[Row], file: str) -> Iterator[Table]:
+    headers = list(_find_headers(rows, file))
+    if not headers:
+        return
+    # Between two headers lie the rows of the first, and then the titles of the second.
+    tops = [0]
+    for (_, end, _), (start, _, _) in pairwise(headers):
+        above = (Record.of(rows[k]) for k in range(start - 1, end - 1, -1))
+        tops.append(start - len(list(takewhile(_is_text, above))))
+    header, forms = None, set[str]()
+    for top, (start, end, place), bottom in zip(tops, headers, [*tops[1:], len(rows)], strict=True):
+        titles, band = (list(map(Record.of, rows[a:b])) for a, b in ((top, start), (start, end)))
+        header = read_header(titles, band, place, header.clock if header else MADRID, file)
+        day = next(filter(None, (read_date(title[place]) for title in reversed(titles))), None)
+        yield Table(file, header, _by_day(rows[end:bottom], header, day, forms, file))
+
+
+def _find_headers(rows: Sequence[Row], file: str) -> Iterator[tuple[int, int, int]]:
+    """Where each header starts and ends, and its column of periods."""
+    end = 0
+    for start in [k for k, (_, cells) in enumerate(rows) if "mtu" in "".join(cells).lower()]:
+        band = [Record.of(rows[start])]
+        if start < end or (place := find_column(band[0], MTU)) is None:
             continue
-        start, minutes = _interval(record, places["interval"], clock, seen, file)
-        if (price := record[places["price"]]).lower() not in _NO_PRICE:
-            quotes[start.astimezone(MADRID).date()].append(Quote(record.row, start, minutes, price))
-    return dict(quotes)
+        for record in map(Record.of, rows[start + 1 : start + 4]):
+            goes_on = re.fullmatch(r"(?i)(mtu)? ?(\(.*\))?", record[place]) and _is_text(record)
+            if not goes_on or (_names_price([record]) and _names_price(band)):
+                break
+            band.append(record)
+        if _names_price(band):
+            end = start + len(band)
+            yield start, end, place
+        elif end:
+            raise refusal(file, "this header names no Day-ahead Price", band[0].row)
 
 
-def _clock(heading: str, file: str, row: int) -> tzinfo:
-    named = re.sub(r"[^A-Z/]", "", heading.upper().partition("(")[2]) or "CET"
-    if named not in _CLOCKS:
-        raise refusal(file, f"its times are in {named}; export them in CET/CEST or UTC", row)
-    return _CLOCKS[named]
+def _names_price(records: Sequence[Record]) -> bool:
+    return any(find_column(record, PRICE) is not None for record in records)
 
 
-def _interval(
-    record: Record, place: int, clock: tzinfo, seen: set[datetime], file: str
-) -> tuple[datetime, int]:
-    """The start in UTC, and the length in minutes."""
-    if match := _INTERVAL.fullmatch(record[place]):
-        with suppress(ValueError, OverflowError):
-            start, end = _wall_time(match.groups()[:5]), _wall_time(match.groups()[6:11])
-            # Without marks, the hour that autumn repeats is summer time the first time it appears.
-            zoned = start.replace(tzinfo=_MARKS.get(match[6], clock), fold=int(start in seen))
-            seen.add(start)
-            # Modulo an hour, because the clock may change within the interval.
-            minutes = (end - start) // timedelta(minutes=1)
-            if abs(minutes) <= 120 and start.minute % 15 == end.minute % 15 == 0:
-                return zoned.astimezone(UTC), minutes % 60 or 60
-    cause = f"{record[place]!r} is not a period like 19/03/2025 00:00:00 - 19/03/2025 00:15:00"
-    raise refusal(file, cause, record.row)
+def _is_text(record: Record) -> bool:
+    """Whether it may be a title or a row of headings: it has no period and no number."""
+    return not any(_NUMBER.fullmatch(c) or read_interval(c, _ANY_DAY) for c in record.cells)
 
 
-def _wall_time(parts: tuple[str, ...]) -> datetime:
-    day, month, year, hour, minute = map(int, parts)
-    if len(parts[0]) == 4:
-        day, year = year, day
-    return datetime(year, month, day, hour, minute)
+def _by_day(
+    rows: Sequence[Row], header: Header, day: date | None, forms: set[str], file: str
+) -> dict[date, list[Row]]:
+    """Check each row's period. `forms` are the valid ones so far, without their date."""
+    days: dict[date, list[Row]] = defaultdict(list)
+    place, written = header.interval, "\n"
+    current: list[Row] = []
+    for row in rows:
+        cell = row[1][place] if place < len(row[1]) else ""
+        # Nearly every period is an earlier one with the date of the row above.
+        if cell.replace(written, "\0") in forms:
+            current.append(row)
+        elif interval := read_interval(cell.strip(), day):
+            current, written = days[interval.start.date()], interval.date_text or "\n"
+            current.append(row)
+            if cell.count(written) == 2:
+                forms.add(cell.replace(written, "\0"))
+        elif any((record := Record.of(row)).cells):
+            if (heading := read_date(record[place])) and set(record.cells) <= {record[place], ""}:
+                day = heading
+            elif header.is_french(record):
+                cause = (
+                    f"{record[place]!r} is not a period like 19/03/2025 00:00:00 - 19/03/2025 "
+                    "00:15:00, with the day before the month"
+                )
+                raise refusal(file, cause, record.row)
+    return days

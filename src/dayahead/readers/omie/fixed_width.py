@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from dayahead.arrays import Bools, Floats, Ints
 from dayahead.errors import Fault, refusal
+from dayahead.readers.omie.layouts import Span
 from dayahead.readers.omie.records import split_lines
-
-Span = tuple[int, int]
 
 # A file in the wrong layout is wrong on every row; this many show the pattern.
 _FAULTS_PER_CAUSE = 100

@@ -10,11 +10,12 @@ from dayahead.market import Market, NodePrices, Origin, Steps, Units
 from dayahead.readers.omie import borders, companions
 from dayahead.readers.omie.book import Book, read_book
 from dayahead.readers.omie.days import PREFIX, newest, take_inventory
-from dayahead.readers.omie.delivery import Delivery
+from dayahead.readers.omie.delivery import MADRID, Delivery
 from dayahead.readers.omie.fixed_width import FixedWidth
 from dayahead.readers.omie.french_prices import read_french_prices
 from dayahead.readers.omie.layouts import ZONES
 from dayahead.readers.omie.orders import read_orders
+from dayahead.readers.omie.published import FRANCE
 from dayahead.readers.omie.remarks import Remarks
 from dayahead.readers.omie.sources import CAB, CAPACITIES, DET, PRICES, TOTALS, Source
 
@@ -41,7 +42,7 @@ def read_day(name: str, files: Iterable[Path]) -> Market:
         # They have no row in DET, so their ids count down from -1.
         trade = france.steps.having(unit=len(units), id=range(-1, -len(france.steps) - 1, -1))
         steps = Steps.concat(steps, trade)
-        units = Units.concat(units, Units.of(code=["(FR)"], name=["France, at the border"]))
+        units = Units.concat(units, Units.of(code=[FRANCE], name=["France, at the border"]))
     return Market(
         name=name,
         zones=ZONES,
@@ -60,6 +61,8 @@ def read_day(name: str, files: Iterable[Path]) -> Market:
             notes=tuple(remarks.notes),
             from_published=tuple(remarks.from_published),
         ),
+        date=day,
+        time_zone=MADRID.key,
     )
 
 
@@ -84,10 +87,12 @@ def _read_companions(
     published = capacities = flows = french = None
     with remarks.collecting():
         if file := _choose(sources, PRICES, remarks):
-            published = companions.read_published_prices(file.text(), file.label, delivery)
+            published = companions.read_published_prices(file.text(), file.label, delivery, remarks)
     with remarks.collecting():
         if file := _choose(sources, CAPACITIES, remarks):
-            capacities, flows = companions.read_capacities(file.text(), file.label, delivery)
+            capacities, flows = companions.read_capacities(
+                file.text(), file.label, delivery, remarks
+            )
         elif file := _choose(sources, TOTALS, remarks):
             flows = companions.read_totals(file.text(), file.label, delivery, remarks)
     with remarks.collecting():

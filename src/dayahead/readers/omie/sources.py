@@ -3,16 +3,20 @@
 import re
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 from zipfile import ZipFile
 
 from dayahead.errors import InputError, refusal
 from dayahead.readers import limits
 from dayahead.readers.files import is_document, is_hidden
 from dayahead.readers.limits import read_limited, require_at_most
+from dayahead.readers.omie import curves
+from dayahead.readers.omie.peek import PEEK_BYTES, plain
+from dayahead.readers.omie.records import split_lines
 from dayahead.readers.text import decode
 
 CAB, DET = "CAB", "DET"
@@ -28,6 +32,7 @@ _ARCHIVE_NAME = re.compile(rf"(?i)({'|'.join(_KINDS)})_\d+{_COPY}\.zip")
 # A month of quarter-hour days unpacks to about 500 MB in 31 members. One member is read at a time.
 MAX_ZIP_BYTES = 2 * 2**30
 MAX_ZIP_MEMBERS = 20_000
+_MEMBERS_PEEKED = 100
 
 
 @dataclass(frozen=True)
@@ -52,17 +57,37 @@ class Source:
         return len(data), zlib.crc32(data)
 
     def text(self) -> str:
-        return decode(self._data(), self.label, legacy="latin-1")
+        data = self._data()
+        if curves.has_curves_header(plain(data[:PEEK_BYTES])):
+            raise refusal(self.label, f"it holds {curves.ADVICE}")
+        return self._decoded(data)
 
-    def _data(self) -> bytes:
+    def lines(self) -> Iterator[str]:
+        """The lines that are not blank. Little more of the file is read than is asked for."""
+        done, size = 0, PEEK_BYTES
+        while len(head := self._data(size)) == size:
+            # A cut within a character fails to decode, and the next one is further on.
+            with suppress(InputError):
+                lines = split_lines(self._decoded(head), self.label)[:-1]
+                yield from filter(None, map(str.rstrip, lines[done:]))
+                done = len(lines)
+            size *= 4
+        yield from filter(
+            None, map(str.rstrip, split_lines(self._decoded(head), self.label)[done:])
+        )
+
+    def _decoded(self, data: bytes) -> str:
+        return decode(data, self.label, legacy="latin-1")
+
+    def _data(self, most: int | None = None) -> bytes:
         if self.member is None:
-            return read_limited(self.path)
+            return _start_of(self.path, most) if most else read_limited(self.path)
         with _opened(self.path) as archive:
             size = archive.getinfo(self.member).file_size
             require_at_most(self.label, size, limits.MAX_FILE_BYTES, "bytes when unpacked")
             with archive.open(self.member) as member:
                 # With a count, a member that understates its size is not unpacked in full.
-                return member.read(size + 1)
+                return member.read(most or size + 1)
 
 
 def identify(file_name: str) -> tuple[str, date, int] | None:
@@ -76,31 +101,60 @@ def identify(file_name: str) -> tuple[str, date, int] | None:
     return (_KINDS[match[1].lower()], day, int(match[3])) if 1900 < day.year < 9999 else None
 
 
+class Listing(NamedTuple):
+    """A zip's members: the files that are read, aggregated curves, and the rest."""
+
+    sources: list[Source]
+    curves: list[str]
+    others: list[str]
+
+
 def is_archive(path: Path) -> bool:
     """Whether a file is a zip with one of OMIE's names, or with one of OMIE's files inside."""
     if _ARCHIVE_NAME.fullmatch(path.name):
         return True
     try:
-        return path.suffix.lower() == ".zip" and bool(list_archive(path)[0])
+        return path.suffix.lower() == ".zip" and any(list_archive(path)[:2])
     except InputError:
         return False
 
 
-def list_archive(path: Path) -> tuple[list[Source], list[str]]:
-    """OMIE's files in a zip, and the names of its other members. Nothing is unpacked."""
+def list_archive(path: Path) -> Listing:
+    """Nothing is unpacked, but for the first bytes of some members whose names say nothing."""
+    found = Listing([], [], [])
     with _opened(path) as archive:
         members = archive.infolist()
-    require_at_most(path.name, len(members), MAX_ZIP_MEMBERS, "members")
-    sources, others = [], []
-    for member in members:
-        parts = [part for part in re.split(r"[/\\]", member.filename) if part != "."]
-        if member.is_dir() or any(map(is_hidden, parts)) or not parts or is_document(parts[-1]):
-            continue
-        if known := identify(parts[-1]):
-            sources.append(Source(*known, path, member.filename, (member.file_size, member.CRC)))
-        else:
-            others.append(member.filename)
-    return sources, others
+        require_at_most(path.name, len(members), MAX_ZIP_MEMBERS, "members")
+        for member in members:
+            name = member.filename
+            parts = [part for part in re.split(r"[/\\]", name) if part != "."]
+            if member.is_dir() or any(map(is_hidden, parts)) or not parts or is_document(parts[-1]):
+                continue
+            if known := identify(parts[-1]):
+                found.sources.append(Source(*known, path, name, (member.file_size, member.CRC)))
+            elif curves.is_named_curves(parts[-1]) or (
+                len(found.others) < _MEMBERS_PEEKED
+                and curves.has_curves_header(_peek(archive, name))
+            ):
+                found.curves.append(name)
+            else:
+                found.others.append(name)
+    return found
+
+
+def _start_of(path: Path, size: int) -> bytes:
+    # The whole file is held to the limits, and gets the message if it cannot be read.
+    if size < limits.MAX_FILE_BYTES:
+        with suppress(OSError), path.open("rb") as file:
+            return file.read(size)
+    return read_limited(path)
+
+
+def _peek(archive: ZipFile, name: str) -> bytes:
+    # A member that nothing reads may be damaged or encrypted.
+    with suppress(Exception), archive.open(name) as member:
+        return plain(member.read(PEEK_BYTES))
+    return b""
 
 
 @contextmanager
