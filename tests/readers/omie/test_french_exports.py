@@ -132,6 +132,10 @@ TEXTS = {
     "another country first": older([9] * 25).replace("|FR", "|ES") + older(),
     "two sequences, row by row": interleaved(in_sequence(2, [9] * 25), in_sequence(1)),
     "two sequences, in turn": in_sequence(1) + body(in_sequence(2, [9] * 25)),
+    "a heading on two lines": text().replace("Price (EUR", "Price\n(EUR"),
+    "with a column of row numbers": "".join(
+        f"{k or ''},{line}" for k, line in enumerate((EVE + body(text())).splitlines(True))
+    ),
     "a workbook saved as text": "".join(
         ",".join(str(cell or "") for cell in row) + "\n"
         for row in platform_sheet(older(), "UTC", FRANCE)

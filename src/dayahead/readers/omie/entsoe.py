@@ -15,7 +15,7 @@ from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from dayahead.errors import refusal
+from dayahead.errors import InputError, refusal
 from dayahead.readers.limits import read_limited
 from dayahead.readers.omie.delivery import MADRID
 from dayahead.readers.omie.export_header import (
@@ -60,8 +60,8 @@ class Table:
         for written in (day - timedelta(days=1), day) if self.header.clock != MADRID else (day,):
             series: dict[tuple[str, int], list[tuple[Record, Interval]]] = defaultdict(list)
             for record in self._french(written):
-                interval = read_interval(record[self.header.interval], written)
-                assert interval
+                if not (interval := read_interval(record[self.header.interval], written)):
+                    raise _no_period(record, self.header, self.file)
                 label = "" if self.header.sequence is None else record[self.header.sequence]
                 for column in self.header.prices:
                     series[label, column].append((record, interval))
@@ -144,7 +144,7 @@ def _tables(rows: Sequence[Row], file: str) -> Iterator[Table]:
 def _find_headers(rows: Sequence[Row], file: str) -> Iterator[tuple[int, int, int]]:
     """Where each header starts and ends, and its column of periods."""
     end = 0
-    for start in [k for k, (_, cells) in enumerate(rows) if "mtu" in "".join(cells).lower()]:
+    for start in [k for k, (_, text, _) in enumerate(rows) if "mtu" in text.lower()]:
         band = [Record.of(rows[start])]
         if start < end or (place := find_column(band[0], MTU)) is None:
             continue
@@ -174,25 +174,33 @@ def _by_day(
 ) -> dict[date, list[Row]]:
     """Check each row's period. `forms` are the valid ones so far, without their date."""
     days: dict[date, list[Row]] = defaultdict(list)
-    place, written = header.interval, "\n"
     current: list[Row] = []
+    span, written = slice(0), "\n"
     for row in rows:
-        cell = row[1][place] if place < len(row[1]) else ""
-        # Nearly every period is an earlier one with the date of the row above.
-        if cell.replace(written, "\0") in forms:
+        # Nearly every period is an earlier one, with the place and the date of the row above.
+        if row[1][span].replace(written, "\n") in forms:
             current.append(row)
-        elif interval := read_interval(cell.strip(), day):
+            continue
+        record = Record.of(row)
+        cell = record[header.interval]
+        if interval := read_interval(cell, day):
             current, written = days[interval.start.date()], interval.date_text or "\n"
             current.append(row)
-            if cell.count(written) == 2:
-                forms.add(cell.replace(written, "\0"))
-        elif any((record := Record.of(row)).cells):
-            if (heading := read_date(record[place])) and set(record.cells) <= {record[place], ""}:
-                day = heading
-            elif header.is_french(record):
-                cause = (
-                    f"{record[place]!r} is not a period like 19/03/2025 00:00:00 - 19/03/2025 "
-                    "00:15:00, with the day before the month"
-                )
-                raise refusal(file, cause, record.row)
+            # With the character on each side, which shows that the cell ends there.
+            start = row[1].find(cell)
+            span = slice(max(start - 1, 0), start + len(cell) + 1)
+            if row[1][span].count(written) == 2:
+                forms.add(row[1][span].replace(written, "\n"))
+        elif (heading := read_date(cell)) and set(record.cells) <= {cell, ""}:
+            day = heading
+        elif any(record.cells) and header.is_french(record):
+            raise _no_period(record, header, file)
     return days
+
+
+def _no_period(record: Record, header: Header, file: str) -> InputError:
+    cause = (
+        f"{record[header.interval]!r} is not a period like 19/03/2025 00:00:00 - 19/03/2025 "
+        "00:15:00, with the day before the month"
+    )
+    return refusal(file, cause, record.row)

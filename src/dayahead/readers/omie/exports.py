@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dayahead.readers.files import is_workbook
 from dayahead.readers.omie.peek import peek
-from dayahead.readers.omie.records import Row, split_lines, split_rows
+from dayahead.readers.omie.records import Record, Row, read_rows, row_of, split_lines
 from dayahead.readers.tables.layout import HEADER_SEARCH_ROWS
 from dayahead.readers.text import decode
 
@@ -43,8 +43,8 @@ def read_sheets(path: Path, data: bytes) -> Iterator[tuple[str, list[Row]]]:
     book = Workbook(path)
     for title in book.titles:
         file = f"{path.name}, sheet {title}" if len(book.titles) > 1 else path.name
-        rows: list[Row] = [
-            (number, [cell if type(cell) is str else _spelled(cell) for cell in cells])
+        rows = [
+            row_of(number, [cell if type(cell) is str else _spelled(cell) for cell in cells])
             for number, cells in enumerate(book.rows(title, file), 1)
         ]
         yield file, _unwrapped(rows, file)
@@ -59,9 +59,10 @@ def _spelled(value: object) -> str:
 
 def _unwrapped(rows: list[Row], file: str) -> list[Row]:
     """A spreadsheet that expects another separator keeps each whole line in its first cell."""
-    if any("".join(cells[1:]) for _, cells in rows[:HEADER_SEARCH_ROWS]):
+    if any(any(record.cells[1:]) for record in map(Record.of, rows[:HEADER_SEARCH_ROWS])):
         return rows
-    return _text_rows("".join(f"{';'.join(cells).rstrip(';')}\n" for _, cells in rows), file)
+    lines = (";".join(record.cells).rstrip(";") for record in map(Record.of, rows))
+    return _text_rows("".join(f"{line}\n" for line in lines), file)
 
 
 def _text_rows(text: str, file: str) -> list[Row]:
@@ -72,7 +73,7 @@ def _text_rows(text: str, file: str) -> list[Row]:
     for (first, start), (last, end) in pairwise([(0, 0), *cuts, (len(lines) - 1, len(lines[-1]))]):
         part = [*lines[first:last], lines[last][:end]]
         part[0] = part[0][start:]
-        rows += split_rows(part, file, first + 1)
+        rows += read_rows(part, file, first + 1)
     return rows
 
 
