@@ -132,6 +132,7 @@ TEXTS = {
     "another country first": older([9] * 25).replace("|FR", "|ES") + older(),
     "two sequences, row by row": interleaved(in_sequence(2, [9] * 25), in_sequence(1)),
     "two sequences, in turn": in_sequence(1) + body(in_sequence(2, [9] * 25)),
+    "the clock in a title": "All times are UTC\n" + older().replace("MTU (UTC)", "MTU"),
     "a heading on two lines": text().replace("Price (EUR", "Price\n(EUR"),
     "with a column of row numbers": "".join(
         f"{k or ''},{line}" for k, line in enumerate((EVE + body(text())).splitlines(True))

@@ -16,9 +16,9 @@ MTU, PRICE = r"mtu(\(.*\))?", r"dayahead(price.*|[(\[].*)"
 COUPLED = 1
 
 _CLOCKS: dict[str, tzinfo] = {"CET/CEST": MADRID, "CET": MADRID, "UTC": UTC}
-_ZONE = r"((?:UTC|GMT)(?: ?[+-] ?\d+)?|[CEW]ET(?:/[CEW]EST)?)"
-# After the span of days, after a label, or on its own.
-_TITLE_CLOCK = re.compile(rf"(?i)(?:{DATE}.+{DATE}[\d :]*|time ?zone|^)[\s:(-]*{_ZONE}\b")
+_ZONE = r"\b((?:UTC|GMT)(?: ?[+-] ?\d+)?|[CEW]ET(?:/[CEW]EST)?)\b"
+# The clock that follows the span of days counts before any other that the titles name.
+_TITLE_CLOCKS = re.compile(rf"(?i){DATE}.+{DATE}.*?{_ZONE}"), re.compile(_ZONE)
 _AREA = re.compile(r"\b[A-Z]{3}\|[\w-]+")
 _FRANCE = re.compile(r"(?i)(\w+\|)?FR|France.*")
 _OTHER_UNIT = re.compile(r"(?i)[^\s(\[]*\s*/\s*[kg]Wh|\b(?!EUR)([A-Z]{3}|ct|cents?)\s*/\s*MWh")
@@ -87,7 +87,7 @@ def _headings(titles: Sequence[Record], rows: Sequence[Record], place: int) -> d
 
 
 def _clock(heading: str, texts: Sequence[str], file: str, row: int) -> tzinfo | None:
-    in_titles = (match[1] for text in texts if (match := _TITLE_CLOCK.search(text)))
+    in_titles = (m[1] for clock in _TITLE_CLOCKS for text in texts if (m := clock.search(text)))
     written = heading.partition("(")[2] or next(in_titles, "")
     named = re.sub(r"(?<=UTC)([+-]0?[1-9]\d?)|[^A-Z/]", r"\1", written.upper().replace(" ", ""))
     if named and named not in _CLOCKS:
