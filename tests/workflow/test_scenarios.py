@@ -84,10 +84,14 @@ def test_a_what_if_on_published_flows_is_warned_of(omie_day, borders, france, po
         ("nothing", [40, 40], "leaves Spain-Portugal unlimited"),
     ],
 )
-def test_only_known_capacities_are_scaled_and_a_warning_says_which(omie_day, borders, flows, words):
+def test_only_known_capacities_are_scaled_and_the_result_says_which(omie_day, borders, flows, words):
     day = omie_day(borders)
     assert flows_to_portugal(day, capacity_scale=0.1) == pytest.approx(flows)
-    assert words in new_warnings(day, capacity_scale=0.1)[-1]
+    said = new_warnings(day, capacity_scale=0.1)
+    if "French border" in words:
+        assert not said
+        said = change_market(day, {"capacity_scale": 0.1}).origin.notes
+    assert words in said[-1]
 
 
 def test_an_unknown_capacity_times_zero_is_zero(omie_day):

@@ -72,16 +72,30 @@ def read_instance(instance: Instance) -> "Market":
     return market
 
 
+def _read_tidy(instance: Instance, files: list[Path]) -> "Market":
+    from dayahead.readers.tidy import read_tidy
+
+    day = date.fromisoformat(instance.day) if instance.day else None
+    try:
+        return read_tidy(instance.name, tables_of(instance), day)
+    except InputError as error:
+        from dayahead.readers.omie import curves
+        from dayahead.readers.omie.peek import peek
+
+        # Told that an instance needs orders.csv, people rename the file that they have.
+        for path in files if any(" is missing" in fault.cause for fault in error.faults) else ():
+            if curves.has_curves_header(peek(path)):
+                raise refusal(path.name, f"it holds {curves.ADVICE}") from error
+        raise
+
+
 def _read(instance: Instance, files: list[Path]) -> "Market":
     if instance.format == "paper":
         from dayahead.readers.paper import read_paper
 
         return read_paper(instance.name, files)
     if instance.format == "tidy":
-        from dayahead.readers.tidy import read_tidy
-
-        day = date.fromisoformat(instance.day) if instance.day else None
-        return read_tidy(instance.name, tables_of(instance), day)
+        return _read_tidy(instance, files)
     if instance.format == "omie":
         from dayahead.readers.omie import read_day
 

@@ -57,8 +57,8 @@ def locate(path: Path | str) -> Discovery:
     if path.is_dir():
         own = _own(path / "market" if _is_run(path) else path)
         found = _by_day(own) if own else discover(path)
-    elif names.is_workbook(path.name) and path not in _tables(beside := _files(path.parent))[1]:
-        found = _by_day(Discovery((_workbook(path, beside),), ()))
+    elif _is_own_workbook(path):
+        found = _by_day(Discovery((_workbook(path, _files(path.parent)),), ()))
     else:
         near = _near(path.parent)
         owners = tuple(instance for instance in near.instances if path in instance.files)
@@ -83,6 +83,15 @@ def is_unchanged(instance: Instance) -> bool:
     days = _in_folder(files[0].parent, files)[0]
     own = (day for day in days if day.name == instance.name.rpartition("/")[2])
     return any(day.fingerprint == instance.fingerprint for day in own)
+
+
+def _is_own_workbook(path: Path) -> bool:
+    """Whether it is neither one table of its folder, nor one of the files of an OMIE day."""
+    if not names.is_workbook(path.name) or path in _tables(_files(path.parent))[1]:
+        return False
+    from dayahead.readers import omie
+
+    return _is_tidy_workbook(path) or not omie.claims(path)
 
 
 def _by_day(found: Discovery) -> Discovery:

@@ -122,7 +122,22 @@ def test_a_label_for_each_order_is_no_bid(tmp_path):
 
 @pytest.mark.parametrize(
     "sides",
-    ["B/S", "demand/supply", "Bid/Ask", "BID/OFF", "b/a", "C/V", "A/V", "N/A", "Compra/Venta", "procura/venda", "Acquisto/Vendita", "achat/vente", "Kauf/Verkauf", "Nachfrage/Angebot"],
+    [
+        "B/S",
+        "demand/supply",
+        "Bid/Ask",
+        "BID/OFF",
+        "b/a",
+        "C/V",
+        "A/V",
+        "N/A",
+        "Compra/Venta",
+        "procura/venda",
+        "Acquisto/Vendita",
+        "achat/vente",
+        "Kauf/Verkauf",
+        "Nachfrage/Angebot",
+    ],
 )
 def test_sides_in_other_words(tmp_path, sides):
     buy, sell = sides.split("/")
@@ -218,3 +233,14 @@ def test_96_quarter_hours(tmp_path):
     market = read(tmp_path, orders=(CASES / "96-periods/orders.csv").read_text(), settings=QUARTERS)
     summary = clear_verified(market, "european", Options()).summary
     assert (summary["welfare"], summary["warnings"]) == (19_200, [])
+
+
+def test_omies_curves_under_the_name_orders_are_told_apart(tmp_path):
+    header = "Hora;Fecha;Pais;Unidad;Tipo Oferta;Energía Compra/Venta;Precio Compra/Venta;Ofertada"
+    [fault] = faults(tmp_path, orders=f"{header}\n1;18/03/2025;MI;;C;1,0;2,0;O\n")
+    assert "Fetch the day's CAB and DET files" in fault
+
+
+def test_a_french_workbook_leads_to_its_day():
+    [workbook] = (CASES / "french-workbook").glob("*.xlsx")
+    assert read_market(workbook).name == "omie-2025-11-13"

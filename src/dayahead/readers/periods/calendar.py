@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dayahead.arrays import Ints
 from dayahead.market.clocks import zone_named
@@ -14,11 +15,11 @@ from dayahead.readers.periods.times import DAY, Hints, Time
 from dayahead.readers.periods.zones import infer_time_zone
 from dayahead.readers.tables.sheet import Sheet
 
+# Each row's day. They take half the memory of `Ints`, which counts for 20 million rows.
+Ordinals = NDArray[np.int32]
 # In place of a day's ordinal, for a row that holds on all days.
 _EVERY_DAY = 0
 _SHORTEST_DAY = 23
-# Half the memory of the usual integer, which counts in a table of 20 million rows.
-_ORDINAL = np.dtype("int32")
 _ISO = "write dates as YYYY-MM-DD"
 
 
@@ -30,7 +31,7 @@ class Calendar:
     time_zone: str
     # Sorted. Empty if the tables have no dates.
     days: list[date] = field(init=False)
-    _day_of: dict[str, Ints] = field(init=False)
+    _day_of: dict[str, Ordinals] = field(init=False)
     _columns: dict[tuple[str, str], TimeColumn] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -83,7 +84,7 @@ class Calendar:
         return int(len(sides) < 2 and orders.headings["period"].lower() == "period")
 
     @cached_property
-    def _sorted(self) -> dict[str, tuple[Ints, Ints]]:
+    def _sorted(self) -> dict[str, tuple[Ints, Ordinals]]:
         """For each table its rows in the order of their days, and those days."""
         orders = {name: np.argsort(days, kind="stable") for name, days in self._day_of.items()}
         return {name: (order, self._day_of[name][order]) for name, order in orders.items()}
@@ -112,12 +113,12 @@ class Calendar:
         moments = (periods if periods.has_dates else dates).moments
         return infer_time_zone([t.on(t.day) for t in moments if t.day], self.sheets[table])
 
-    def _days(self, sheet: Sheet, name: str) -> Ints:
+    def _days(self, sheet: Sheet, name: str) -> Ordinals:
         """The ordinal of each row's day."""
         column = self.column(sheet.layout.name, name)
         self._refuse_swappable(sheet, name, column)
         days = [self._day(time) for time in column.times]
-        day_of: Ints = np.array(days, _ORDINAL)[column.cells.codes]
+        day_of = np.array(days, np.int32)[column.cells.codes]
         if len(set(days) - {_EVERY_DAY}) == 1 and name == "period":
             return day_of
         given, undated = column.given, day_of == _EVERY_DAY
