@@ -84,7 +84,7 @@ def test_a_what_if_on_published_flows_is_warned_of(omie_day, borders, france, po
         ("nothing", [40, 40], "leaves Spain-Portugal unlimited"),
     ],
 )
-def test_only_known_capacities_are_scaled_and_the_result_says_which(omie_day, borders, flows, words):
+def test_only_known_capacities_are_scaled_and_the_run_says_which(omie_day, borders, flows, words):
     day = omie_day(borders)
     assert flows_to_portugal(day, capacity_scale=0.1) == pytest.approx(flows)
     said = new_warnings(day, capacity_scale=0.1)

@@ -13,12 +13,12 @@ def doubts(market: Market, *, length_is_known: bool) -> list[str]:
 
 
 def length_doubts(market: Market) -> list[str]:
-    if market.periods not in _QUARTER_HOUR_DAYS:
+    if market.periods not in _QUARTER_HOUR_DAYS and not (market.date and market.periods > 25):
         return []
     return [
         f"The {market.periods} periods are read as hours, because no length is given. If they are "
-        "quarter-hours, energy and money are four times too large: set period_minutes to 15 in a "
-        "tidy table `settings`. If they are hours, set it to 60."
+        "shorter, energy and money are too large: set period_minutes to 15 or 30 in a tidy table "
+        "`settings`. If they are hours, set it to 60."
     ]
 
 

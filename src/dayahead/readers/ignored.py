@@ -1,5 +1,6 @@
 """What to say of a table's columns: which are read under other names, and which not at all."""
 
+import re
 from collections.abc import Mapping
 
 from dayahead.phrases import listed
@@ -12,8 +13,12 @@ from dayahead.readers.tables.numbers import matches
 from dayahead.readers.tables.sheet import Sheet
 
 _NUMBER = r"^[+-]?[\d.,]+$"
-# As a whole cell, it says that amounts are not in our units.
-_OTHER_UNIT = r"(?i)^(\S*/)?[kg]wh?$|^(usd|gbp|chf|[dns][oke]k|pln|huf|czk|ron|try)\b"
+# As a whole cell, it says that amounts or periods may not be in our units.
+_OTHER_UNIT = (
+    r"(?i)^((\S*/)?[kg]wh?|mwh|(usd|gbp|chf|dkk|nok|sek|pln|huf|czk|ron|try)(/\w+)?"
+    r"|(pt)?(15|30) ?m(in\w*)?)$"
+)
+_LENGTH = re.compile(r"(?i)minut|resol|granul|length|mtu")
 
 
 def remark_on_columns(sheet: Sheet, elsewhere: Mapping[str, str] | None = None) -> None:
@@ -30,7 +35,7 @@ def remark_on_columns(sheet: Sheet, elsewhere: Mapping[str, str] | None = None) 
         findings.notes.append(f"{sheet.file}: these columns are ignored: {listed(ignored)}.")
     doubtful = []
     for place, heading, cells in sheet.ignored:
-        if advice := _advice(sheet, heading, elsewhere or {}):
+        if advice := _advice(sheet, heading, cells, elsewhere or {}):
             findings.warnings.append(f"{sheet.file}: the column {heading!r} is ignored{advice}")
         # Programs write their row numbers first, and without a heading.
         elif (heading or place) and _may_carry_meaning(heading, cells):
@@ -40,32 +45,45 @@ def remark_on_columns(sheet: Sheet, elsewhere: Mapping[str, str] | None = None) 
             f"{sheet.file}: these columns are ignored, though they may carry meaning: "
             f"{listed(doubtful)}. If one is only a label, delete it or add `note` to its name."
         )
-    if sheet.has("unit") and matches(sheet.cells("unit").spellings, _OTHER_UNIT).any():
+    if sheet.has("unit") and _has(sheet.cells("unit"), _OTHER_UNIT):
         findings.warnings.append(
             f"{sheet.file}: the column {sheet.headings['unit']!r} is read as who bids. Amounts are "
             "in MW and EUR/MWh, unless their own heading has a unit."
         )
 
 
-def _advice(sheet: Sheet, heading: str, elsewhere: Mapping[str, str]) -> str | None:
+def _advice(
+    sheet: Sheet, heading: str, cells: Cells | None, elsewhere: Mapping[str, str]
+) -> str | None:
     """For a heading that is, or is near, the name of a column that is not there."""
     for column, table in elsewhere.items():
         if naming(column).match(heading):
             return f" here. It is read from the table {table}."
     # Many things have a date, and those that vary are warned of anyway.
     absent = [name for name in sheet.layout.optional if not sheet.has(name) and name != "date"]
-    if _is_label(heading) or not (near := meant_by(heading, absent)):
+    near = None if _is_label(heading, cells) else meant_by(heading, absent)
+    # Ours is the unit that bids, and `price_unit` is another.
+    if not near or (near == "unit" and _has(cells, r"(?i)[kmg]w|eur|€")):
         return None
     return f". If it is {near}, rename it."
 
 
-def _is_label(heading: str) -> bool:
-    words = set(words_of(heading))
-    return "note" in words or bool(words & LABEL_WORDS and not words & (TERM_WORDS | SCOPE_WORDS))
+def _is_label(heading: str, cells: Cells | None) -> bool:
+    words = [word for word in words_of(heading) if not word.isdigit()]
+    if "note" in words:
+        return True
+    if LABEL_WORDS.isdisjoint(words) or not (TERM_WORDS | SCOPE_WORDS).isdisjoint(words):
+        return False
+    # `plant_id` labels, and `plant_capacity` measures.
+    return words[0] == "id" or words[-1] in LABEL_WORDS or not _has(cells, _NUMBER)
+
+
+def _has(cells: Cells | None, pattern: str) -> bool:
+    return bool(cells and matches(cells.spellings, pattern).any())
 
 
 def _may_carry_meaning(heading: str, cells: Cells | None) -> bool:
-    if _is_label(heading):
+    if _is_label(heading, cells):
         return False
     if cells is None:
         return True
@@ -78,6 +96,8 @@ def _may_carry_meaning(heading: str, cells: Cells | None) -> bool:
     return (
         len(values) > 1
         or bool(TERM_WORDS.intersection(words_of(heading)))
+        or _has(cells, _OTHER_UNIT)
+        or (_has(cells, "^(15|30)$") and bool(_LENGTH.search(heading)))
         # A single row cannot vary.
-        or bool(matches(cells.spellings, _NUMBER if len(cells.codes) == 1 else _OTHER_UNIT).any())
+        or (len(cells.codes) == 1 and _has(cells, _NUMBER))
     )

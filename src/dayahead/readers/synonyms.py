@@ -30,6 +30,7 @@ def naming(column: str) -> Naming:
         column,
         usual=_keys(text for language, text in names.items() if language != "loose"),
         loose=_keys([names.get("loose", "")]),
+        energy=_keys([names.get("MWh", "")]),
         measure=_MEASURES.get(column),
         allows=is_time_hint if column in _TIMES else None,
     )
@@ -37,6 +38,6 @@ def naming(column: str) -> Naming:
 
 # Our word for each other one, by its `word_key`.
 WORDS = {key: word for word, names in _DATA["words"].items() for key in _keys(names.values())}
-LABEL_WORDS, TERM_WORDS, SCOPE_WORDS = (
-    _keys(_DATA["hints"][kind].values()) for kind in ("label", "term", "scope")
+LABEL_WORDS, TERM_WORDS, SCOPE_WORDS, DAY_WORDS = (
+    _keys(_DATA["hints"][kind].values()) for kind in ("label", "term", "scope", "day")
 )

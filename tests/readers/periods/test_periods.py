@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from dayahead.readers import read_market
-from tests.readers.saved import faults, read, save_workbook
+from tests.readers.saved import faults, read, save, save_workbook
 
 HEADER = ["zone", "period", "side", "price", "quantity"]
 
@@ -45,6 +45,7 @@ def assert_in_turn(market, count, minutes):
         ("00:00 - 01:00|01:00 \u2013 02:00", 60, None),
         ("00:00-00:29|00:30-00:59", 30, None),
         ("00-01|01-02", 60, None),
+        ("00:00+02:00|01:00+02:00|02:00+02:00|02:00+01:00|03:00+01:00", 60, None),
         ("0|0.0104166667|0.0208333333", 15, None),
         ("2026-03-02 00:00|2026-03-02T00:15:00|2026-03-02 00:30:00.000", 15, "2026-03-02"),
         ("2026-03-02|2026-03-02 01:00", 60, "2026-03-02"),
@@ -109,6 +110,62 @@ def test_local_times_without_offsets_when_the_clock_changes(tmp_path, zone):
     assert "the clock shows twice" in found[0]
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_two_hours_under_one_number_are_refused(tmp_path, first):
+    cells = [f"2026-10-25;{hour + first}" for hour in local("2026-10-25").hour]
+    [fault] = faults(tmp_path, orders=orders(cells, "date;hour"))
+    assert "the rows for 02:00 seem to be those of two hours" in fault
+
+
+@pytest.mark.parametrize("heading", ["date;hour", "timestamp;period"])
+def test_quarter_hours_under_one_hour_are_refused(tmp_path, heading):
+    cells = [f"{stamp};{stamp.hour}" for stamp in local("2026-03-02", "15min", None)]
+    [fault] = faults(tmp_path, orders=orders(cells, heading))
+    assert "gives parts of them" in fault
+
+
+def test_an_hourly_zone_among_quarter_hours_is_warned_of(tmp_path):
+    table = orders(["00:00", "00:15", "01:00"]) + "\nB;00:00;buy;9;1\nB;01:00;buy;9;1"
+    assert "the rows for zone 'B' are all" in read(tmp_path, orders=table).origin.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("periods", "heading", "other", "period"),
+    [
+        (["08:00", "24:00"], "time", "08:00", 7),
+        ([0, 1], "hour", "H1", 0),
+        ([8, 9], "hour (0-23)", "8", 8),
+    ],
+)
+def test_other_tables_mean_the_same_period(tmp_path, periods, heading, other, period):
+    exchanges = f"zone,period,side,quantity\nA,{other},buy,1\n"
+    market = read(tmp_path, orders=orders(periods, heading), exchanges=exchanges)
+    assert market.exchanges.period[0] == market.steps.period[0] == period
+
+
+def test_a_table_of_hours_beside_quarter_hours_is_warned_of(tmp_path):
+    exchanges = "zone,hour,side,quantity\nA,2,buy,1\n"
+    [warning] = read(tmp_path, orders=orders(["Q1", "Q2"]), exchanges=exchanges).origin.warnings
+    assert "'hour' is read as the number of a period" in warning
+
+
+def test_a_workbooks_midnights(tmp_path):
+    stamps = [datetime(2026, 3, 2) + timedelta(hours=hour) for hour in range(25)]
+    table = [[*row, stamps[index // 2 + 1]] for index, row in enumerate(rows(stamps[:-1]))]
+    path = save_workbook(tmp_path / "a.xlsx", orders=[[*HEADER, "Delivery end"], *table])
+    assert_in_turn(read_market(path), 24, 60)
+    ends = rows([*map(time, range(1, 24)), date(1900, 1, 1)])
+    market = read_market(save_workbook(tmp_path / "b.xlsx", orders=[HEADER, *ends]))
+    assert_in_turn(market, 24, 60)
+    assert market.date is None
+
+
+def test_utc_days_whose_ends_disagree_are_warned_of(tmp_path):
+    stamps = pd.date_range("2026-03-02", periods=47, freq="h", tz="UTC")
+    read_first = read_market(save(tmp_path, orders=orders(stamps, "utc_timestamp")), "2026-03-02")
+    assert "cut at midnight UTC" in read_first.origin.warnings[0]
+
+
 def test_a_clock_that_never_changes(tmp_path):
     for day in ("2026-03-29", "2026-10-25"):
         assert_in_turn(read(tmp_path, orders=orders(local(day, zone=None))), 24, 60)
@@ -127,7 +184,7 @@ def test_a_time_zone_says_where_the_day_starts(tmp_path):
 
 
 def test_days_cut_at_midnight_utc_are_warned_of(tmp_path):
-    market = read(tmp_path, orders=orders(["2026-03-02T10:00Z", "2026-03-02T23:00Z"]))
+    market = read(tmp_path, orders=orders(["2026-03-02T10:00Z", "2026-03-02T22:15Z"]))
     assert "cut at midnight UTC" in market.origin.warnings[0]
 
 
@@ -156,6 +213,8 @@ def test_times_as_workbooks_and_parquet_store_them(tmp_path, make):
         ("date (dd/mm/yyyy);Viertelstunde", ["02/03/2026;1", "02/03/2026;2"]),
         ("date (mm/dd/yyyy);period (15 min)", ["03/02/2026;1", "03/02/2026;2"]),
         ("Delivery Start;Delivery End", ["2026-03-02 00:00;2026-03-02 00:15"]),
+        ("Date (UTC)", ["2026-03-01 23:00", "2026-03-01 23:15"]),
+        ("period;timestamp_utc", ["1;2026-03-01 23:00", "2;2026-03-01 23:15"]),
         ("period;timestamp", ["1;2026-03-02 00:00", "2;2026-03-02 00:15"]),
         ("date;delivery_start", ["2026-03-02;2026-03-01T23:00Z", "2026-03-02;2026-03-01T23:15Z"]),
     ],
@@ -167,7 +226,7 @@ def test_time_in_other_columns(tmp_path, heading, cells):
 
 
 def test_the_time_of_submission_is_no_delivery_day(tmp_path):
-    cells = ["1;2026-03-01 09:12:44", "2;2026-02-28 11:59:01"]
+    cells = ["1;2026-03-02 09:15", "2;2026-02-28 11:30"]
     market = read(tmp_path, orders=orders(cells, "period;timestamp"))
     assert (market.date, market.periods) == (None, 2)
 
@@ -182,7 +241,10 @@ def test_all_tables_share_the_timeline(tmp_path):
         assert market.lines.period.tolist() == [1]
     hourly = "zone,time,side,quantity\nA,00:00,buy,1\nA,01:00,buy,1\n"
     market = read(tmp_path / "b", orders=orders(["00:00", "00:15"]), exchanges=hourly)
-    assert "exchanges.csv: its times are 60 minutes apart" in market.origin.warnings[0]
+    assert (
+        "exchanges.csv: the rows for zone 'A', side 'buy' are all on the hour"
+        in market.origin.warnings[0]
+    )
 
 
 @pytest.mark.parametrize(

@@ -126,6 +126,42 @@ def test_orders_without_a_date_hold_on_the_days_of_another_table(tmp_path):
     assert [one.exchanges.quantity.tolist() for one in found] == [[1], [2]]
 
 
+def test_a_table_for_every_day_fits_the_short_one(tmp_path):
+    stamps = pd.date_range("2026-03-28", "2026-03-30", freq="h", tz="CET", inclusive="left")
+    found = markets(
+        tmp_path,
+        orders="zone,period,side,price,quantity\n" + "".join(f"A,{t},sell,9,1\n" for t in stamps),
+        exchanges="zone,period,side,quantity\n" + "".join(f"A,{t + 1},buy,1\n" for t in range(24)),
+    )
+    assert [(one.periods, len(one.exchanges)) for one in found] == [(24, 24), (23, 23)]
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        dict(units="unit,date\nu,1998-05-01\nv,2011-07-01\n"),
+        dict(bids="bid,type,date\np,block,2026-02-27\nq,block,2026-02-28\n"),
+        dict(lines="from_zone,to_zone,capacity,timestamp\nA,B,1,2026-03-01 09:12:44\n"),
+    ],
+)
+def test_other_dates_are_no_delivery_days(tmp_path, tables):
+    table = f"{HEADER},trading_date,day\n" + "".join(
+        f"2026-03-02,{zone},1,buy,9,1,2026-03-01,Mon\n" for zone in "AB"
+    )
+    market = read(tmp_path, tables, orders=table.replace("date", "delivery_date", 1))
+    [(name, text)] = tables.items()
+    assert (market.date, len(getattr(market, name))) == (date(2026, 3, 2), text.count("\n") - 1)
+
+
+def test_numbered_days_are_not_pooled(tmp_path):
+    assert "is not a date" in faults(tmp_path, orders=orders(1, 2).replace("date", "day"))[0]
+
+
+def test_a_column_that_is_the_same_within_each_day_is_no_doubt(tmp_path):
+    table = orders("Mon,2026-03-02", "Tue,2026-03-03").replace("date", "weekday,date")
+    assert [one.origin.warnings for one in markets(tmp_path, orders=table)] == [(), ()]
+
+
 def test_a_fault_strikes_its_own_day_and_names_its_row_in_the_file(tmp_path):
     table = orders("2026-03-02", "2026-03-03", more="2026-03-02,A,1,buy,x,1")
     [fault] = faults(tmp_path / "b", orders=table)

@@ -77,6 +77,7 @@ def test_the_other_tables_take_usual_headings_too(tmp_path):
         ("quantity", "Energy [kWh]", QUARTERS, 300, 0.04),
         ("quantity", "Volume (MWh/h)", QUARTERS, 300, 10),
         ("quantity", "volume (megawatt hours)", QUARTERS, 300, 40),
+        ("quantity", "Energía", QUARTERS, 300, 40),
         ("price", "Price (ct/kWh)", None, 3000, 10),
         ("price", "Precio (c€/kWh)", None, 3000, 10),
         ("price", "price (euro cents per MWh)", None, 3, 10),
@@ -107,6 +108,11 @@ def test_a_heading_without_one_meaning_is_refused(tmp_path, old, new, cause):
     [fault] = faults(tmp_path, orders=orders(old, new, rows), settings=QUARTERS)
     assert fault.startswith("orders.csv, row 1: ")
     assert cause in fault
+
+
+def test_percentages_that_may_be_shares_are_refused(tmp_path):
+    [fault] = faults(tmp_path, orders=orders(), bids="bid,type,MAR (%)\nb,block,0.8\n")
+    assert "may mean 0.8% or 80%" in fault
 
 
 def test_our_own_name_wins_and_the_other_is_warned_of(tmp_path):
@@ -181,6 +187,12 @@ def test_a_header_of_unknown_names_is_listed(tmp_path):
         ("price_end", (1, 2, 3), True),
         ("pmin", (5, 5, 5), True),
         ("currency", ("GBP",) * 3, True),
+        ("resolution", ("PT15M",) * 3, True),
+        ("minutes", (15,) * 3, True),
+        ("plant_capacity", (1, 2, 2), True),
+        ("link_id", (1, 2, 2), True),
+        ("price_unit", ("EUR/MWh",) * 3, False),
+        ("Unnamed: 0", (1, 2, 3), False),
         ("", (1, 2, 2), True),
         ("currency", ("EUR",) * 3, False),
         ("scenario", ("base",) * 3, False),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from dayahead.arrays import Ints
 from dayahead.market.clocks import zone_named
 from dayahead.readers.periods.column import TimeColumn
+from dayahead.readers.periods.stamps import Stamps
 from dayahead.readers.periods.times import DAY, Hints, Time
 from dayahead.readers.periods.zones import infer_time_zone
 from dayahead.readers.tables.sheet import Sheet
@@ -20,6 +21,8 @@ Ordinals = NDArray[np.int32]
 # In place of a day's ordinal, for a row that holds on all days.
 _EVERY_DAY = 0
 _SHORTEST_DAY = 23
+# Other tables refer to their rows, or they only label.
+_LISTS = ("bids", "zones", "units")
 _ISO = "write dates as YYYY-MM-DD"
 
 
@@ -40,14 +43,16 @@ class Calendar:
             # The orders come first, if they are dated.
             self.time_zone = self._inferred_zone(next(iter(dated)))
         self._day_of = {name: self._days(self.sheets[name], dated[name]) for name in dated}
-        leading = [self._day_of["orders"]] if "orders" in dated else self._day_of.values()
+        # The names of units cannot set days apart.
+        others = [days for name, days in self._day_of.items() if name != "units"]
+        leading = others[:1] if "orders" in dated else others
         ordinals = {day for days in leading for day in np.flatnonzero(np.bincount(days)).tolist()}
         self.days = [date.fromordinal(day) for day in sorted(ordinals - {_EVERY_DAY})]
         self._refuse_end_stamps()
+        self._check_stamps()
         if len(self.days) > 1 and self._periods_run_on():
             self.days, self._day_of = self.days[:1], {}
-        if len(self.days) == 1:
-            self._ignore_other_dates()
+        self._ignore_other_dates()
 
     def column(self, table: str, name: str) -> TimeColumn:
         if (table, name) not in self._columns:
@@ -69,16 +74,24 @@ class Calendar:
         return np.sort(np.r_[order[starts[0] : ends[0]], order[starts[1] : ends[1]]])
 
     def first_number(self, table: str) -> int:
-        """0 if a table counts its periods from it, and otherwise 1. All go by numbered orders."""
-        if table == "orders" or not self.column("orders", "period").moments:
+        """0 if a table counts its periods from it, and otherwise 1."""
+        orders, own = self.column("orders", "period"), self.column(table, "period")
+        if own.hints.from_zero:
+            return 0
+        # Periods that are written as the orders write them mean the same.
+        if table == "orders" or not (orders.moments or own.is_labelled > orders.is_labelled):
             return self._first_number_of_orders
-        return int(not any(self.column(table, "period").zeros))
+        return int(not any(own.zeros))
+
+    @property
+    def marks_ends(self) -> bool:
+        return self.column("orders", "period").marks_ends
 
     @cached_property
     def _first_number_of_orders(self) -> int:
         orders, periods = self.sheets["orders"], self.column("orders", "period")
-        if not any(periods.zeros):
-            return 1
+        if periods.hints.from_zero or not any(periods.zeros):
+            return int(not periods.hints.from_zero)
         # Our own column counts from 1, so there a 0 on one side of the market is a slip.
         sides = np.unique(orders.cells("side").codes[periods.rows_where(periods.zeros)])
         return int(len(sides) < 2 and orders.headings["period"].lower() == "period")
@@ -167,6 +180,24 @@ class Calendar:
                 "ends of the periods; write each period's start, or a range such as 00:00-01:00"
             )
 
+    def _check_stamps(self) -> None:
+        """For times of day in the column `date`, beside numbered periods."""
+        orders = self.sheets["orders"]
+        dates, periods = (self.column("orders", name) for name in ("date", "period"))
+        if periods.moments or not dates.has_times_of_day:
+            return
+        stamps, names = Stamps.of(dates, periods), orders.headings
+        if stamps.divide_hours:
+            orders.fault(
+                f"{names['period']!r} gives hours, and {names['date']!r} gives parts of them; "
+                f"remove {names['period']!r} to have each part read as a period"
+            )
+        elif len(self.days) > 1 and not stamps.start_periods:
+            orders.findings.warnings.append(
+                f"{orders.file}: {names['date']!r} is read as the delivery day, though its times "
+                "are not the starts of the periods. If it is another date, rename it."
+            )
+
     def _periods_run_on(self) -> bool:
         """Whether periods are numbered on past midnight, as in one auction of 48 hours."""
         periods = self.column("orders", "period")
@@ -186,13 +217,14 @@ class Calendar:
         return True
 
     def _ignore_other_dates(self) -> None:
-        """A table of one other date, such as the day on which it was sent, is for this day."""
+        """Dates of which none is a delivery day are others, such as when a table was sent."""
+        ours = {day.toordinal() for day in self.days}
         for name, days in list(self._day_of.items()):
-            other = set(np.unique(days[days != _EVERY_DAY]).tolist()) if name != "orders" else set()
-            sheet = self.sheets[name]
-            if len(other) == 1 and other != {self.days[0].toordinal()} and sheet.has("date"):
+            sheet, own = self.sheets[name], set(np.flatnonzero(np.bincount(days)).tolist())
+            may_be_other = name in _LISTS or len(own) == len(ours) == 1
+            if sheet.has("date") and may_be_other and not own & {*ours, _EVERY_DAY}:
                 del self._day_of[name]
                 sheet.findings.warnings.append(
-                    f"{sheet.file} is dated {date.fromordinal(other.pop())}, and is used for the "
-                    f"orders of {self.days[0]}."
+                    f"{sheet.file}: {sheet.headings['date']!r} has none of the orders' days, so it "
+                    "is ignored, and all rows are used."
                 )

@@ -13,6 +13,7 @@ from dayahead.readers.tables.numbers import Readings
 
 # More cannot be the quarter-hours of the days in one table.
 _MOST_SPELLINGS = 1_000_000
+_FIRST_DATE = "1900-01-01"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,9 @@ class TimeColumn:
             swappable = {text: t for text, t in month_first.items() if t != day_first[text]}
         if len(meanings) < len(texts):
             meanings = _from_spreadsheet(cells) or meanings
+        # A workbook shows 24:00 as its first date. Programs give that date to all bare times.
+        if [text for text in texts if text.startswith(_FIRST_DATE)] == [_FIRST_DATE]:
+            meanings |= {_FIRST_DATE: Time(minute=DAY)}
         if hints.zone:
             meanings = {
                 text: t if t.zone or t.minute is None else replace(t, zone=hints.zone)
@@ -65,7 +69,7 @@ class TimeColumn:
     def zeros(self) -> list[bool]:
         return [bool(time and time.number == 0) for time in self.times]
 
-    @property
+    @cached_property
     def is_labelled(self) -> bool:
         return any(text[:1].isalpha() and text in self.meanings for text in self.texts)
 
@@ -76,6 +80,13 @@ class TimeColumn:
     @property
     def has_clock_times(self) -> bool:
         return any(time.minute is not None for time in self.moments)
+
+    @property
+    def has_times_of_day(self) -> bool:
+        """Whether the times differ by more than their dates, and the summer time in them."""
+        minutes = {time.minute or 0 for time in self.moments}
+        in_utc = all(time.zone for time in self.moments) and min(minutes, default=0) >= DAY - 180
+        return len(minutes) > 1 + (in_utc and not any(minute % 60 for minute in minutes))
 
     @cached_property
     def marks_ends(self) -> bool:

@@ -1,7 +1,6 @@
 """One day's periods: how long they last, and which of them a cell means."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, timedelta
 from functools import cached_property
@@ -14,17 +13,16 @@ from dayahead.market.clocks import day_minutes, midnight, zone_named
 from dayahead.readers.limits import MAX_PERIODS
 from dayahead.readers.periods.calendar import Calendar
 from dayahead.readers.periods.column import TimeColumn
-from dayahead.readers.periods.times import DAY, Time
+from dayahead.readers.periods.stamps import Stamps
+from dayahead.readers.periods.times import DAY, LABEL_MINUTES, PERIOD_MINUTES, Time
 from dayahead.readers.periods.zones import ADVICE
 from dayahead.readers.spelling import words_of
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 
-PERIOD_MINUTES = (15, 30, 60)
 _MINUTE = timedelta(minutes=1)
 _SHORTEST_DAY, _LONGEST_DAY = 23, 25
 # The hour that each European clock skips in spring, and repeats in autumn.
-_CHANGE_HOURS = {"CET": 2, "WET": 1, "EET": 3}
-_QUARTER_WORDS = {"quarter", "quarterhour", "cuarto", "quarto", "quart", "viertelstunde"}
+CHANGE_HOURS = {"CET": 2, "WET": 1, "EET": 3}
 _FORMS = "write a number, a label such as H1 or H1Q2, a time, or a range such as 00:00-00:15"
 
 
@@ -46,32 +44,37 @@ class Timeline:
     @cached_property
     def known_minutes(self) -> int | None:
         """The length of a period, if anything says it."""
-        periods = self._column(self.orders, "period")
+        periods = self.column(self.orders)
         lengths = [n for time in periods.times if time and (n := self._length(time, periods))]
-        quarters = _QUARTER_WORDS.intersection(words_of(self.orders.headings.get("period", "")))
         said = (
             self.set_minutes,
             min((n for n in lengths if n in PERIOD_MINUTES), default=None),
             periods.hints.minutes,
             self._spacing(),
-            15 if quarters else None,
+            # People call any period an hour, so that word says nothing.
+            15 if heading_minutes(self.orders) == 15 else None,
         )
         return next(filter(None, said), None)
 
     @cached_property
     def time_zone(self) -> str:
         """As given. Otherwise a day on which Europe's clocks change shows it by its hours."""
-        if self.calendar.time_zone or not self.day or self._clock_change == 0:
+        if self.calendar.time_zone or not self.day or self.clock_change == 0:
             return self.calendar.time_zone if self.day else ""
-        periods = self._column(self.orders, "period")
+        periods = self.column(self.orders)
         if hours := {int(time.minute or 0) // 60 for time in periods.moments}:
             gaps = (
-                n for n, h in _CHANGE_HOURS.items() if hours & {h - 1, h, h + 1} == {h - 1, h + 1}
+                n for n, h in CHANGE_HOURS.items() if hours & {h - 1, h, h + 1} == {h - 1, h + 1}
             )
-            return next(gaps, "") if self._clock_change < 0 else ""
+            return next(gaps, "") if self.clock_change < 0 else ""
         first = self.calendar.first_number("orders")
         count = 1 + max((time.period(first) for time in periods.times if time), default=0)
-        return "CET" if count * self.minutes == DAY + self._clock_change else ""
+        return "CET" if count * self.minutes == DAY + self.clock_change else ""
+
+    @property
+    def day_minutes(self) -> int | None:
+        """How long the day is, if its clock is known."""
+        return DAY + self.clock_change if self.time_zone else None
 
     def period(self, sheet: Sheet, name: str = "period") -> Ints:
         """From 0, or NONE where an optional column has no value."""
@@ -82,7 +85,7 @@ class Timeline:
         return self._read(self.orders, "period")
 
     def _read(self, sheet: Sheet, name: str) -> Ints:
-        column, first = self._column(sheet, name), self.calendar.first_number(sheet.layout.name)
+        column, first = self.column(sheet, name), self.calendar.first_number(sheet.layout.name)
         # Plain numbers are read as any others are, with the file's decimal mark.
         plain = [
             not column.moments and (time is None or not text[0].isalpha())
@@ -101,47 +104,26 @@ class Timeline:
             sheet.refuse(is_fault, lambda r: f"{name} is {sheet.quote(name, r)}, {found[codes[r]]}")
             positions = np.array([FAULTY if isinstance(one, str) else one for one in found])
             period[~is_plain] = positions[codes[~is_plain]]
-            self._check_clock_times(sheet, column)
         return np.where(period < NONE, FAULTY, period)
 
-    def remark(self, periods: int) -> None:
-        """Say how the orders' periods were read, unless they are plain numbers from 1."""
-        column, findings = self._column(self.orders, "period"), self.orders.findings
-        if not (column.moments or column.is_labelled) and self.calendar.first_number("orders"):
-            return
-        period = self._of_orders
-        findings.notes.append(
-            f"{self.orders.file}: periods last {self.minutes} minutes, and "
-            f"{self.orders.quote('period', int(period.argmin()))} is period {period.min() + 1}."
-        )
-        from_zero = not (column.moments or self.calendar.first_number("orders"))
-        if from_zero and periods in (25, 49, 97) and not self.time_zone:
-            findings.warnings.append(
-                f"{self.orders.file}: the periods run from 0 to {periods - 1}, which makes "
-                f"{periods} of them. Is the 0 meant?"
-            )
-
-    def _column(self, sheet: Sheet, name: str) -> TimeColumn:
+    def column(self, sheet: Sheet, name: str = "period") -> TimeColumn:
         return self.calendar.column(sheet.layout.name, name).of_rows(sheet.cells(name))
 
     @cached_property
-    def _clock_change(self) -> int:
+    def clock_change(self) -> int:
         """The minutes that this day gains, on its own clock or else on Europe's."""
         zone = zone_named(self.calendar.time_zone or "CET")
         return day_minutes(self.day, zone) - DAY if self.day and zone else 0
 
     def _spacing(self) -> int | None:
         """The length that the orders' clock times show. A day with few goes by all the days."""
-        periods, dates = (self._column(self.orders, name) for name in ("period", "date"))
-        name = "period" if periods.moments else "date"
-        # Times in the column `date` are those of the periods only if each period has its own.
-        if name == "date" and not len(dates.moments) == len(periods.texts) > 1:
-            return None
-        times = (periods if name == "period" else dates).moments
-        if len(times) < _SHORTEST_DAY:
-            times = self.calendar.column("orders", name).moments
-        spacing = _spacing(times)
-        return spacing if spacing in PERIOD_MINUTES else 15 if name == "period" else None
+        periods = self.column(self.orders)
+        if not periods.moments:
+            return Stamps.of(self.column(self.orders, "date"), periods).minutes
+        if len(periods.moments) < _SHORTEST_DAY:
+            periods = self.calendar.column("orders", "period")
+        spacing = math.gcd(60, *(int(time.minute or 0) for time in periods.moments))
+        return spacing if spacing in PERIOD_MINUTES else 15
 
     def _length(self, time: Time, column: TimeColumn) -> int | None:
         if time.length is None:
@@ -150,7 +132,7 @@ class Timeline:
             # H96 is no hour, whatever its letter.
             too_many = time.length == 60 and len(column.texts) > _LONGEST_DAY + 1
             return None if too_many else time.length
-        changes = self._clock_change and (time.minute or 0) < 240 and abs(time.length) <= 120
+        changes = self.clock_change and (time.minute or 0) < 240 and abs(time.length) <= 120
         return time.length % 60 or 60 if changes else time.length
 
     def _position(self, time: Time | None, column: TimeColumn, first: int) -> int | str:
@@ -170,20 +152,23 @@ class Timeline:
                 return "but other rows have times; write all periods in one way"
             period = time.period(first)
             return period if 0 <= period < MAX_PERIODS else "and there is no such period"
-        if isinstance(elapsed := self._elapsed(time), str):
+        if isinstance(elapsed := self._elapsed(time, column), str):
             return elapsed
-        elapsed -= self.minutes * column.marks_ends
-        if not 0 <= elapsed < DAY + (self._clock_change if self.time_zone else 0):
+        if time.length is None and (self.calendar.marks_ends or column.marks_ends):
+            elapsed -= self.minutes
+        if not 0 <= elapsed < (self.day_minutes or DAY + 60 * bool(time.zone and not self.day)):
             hint = f"; if it is in UTC, {ADVICE}" * (time.zone == UTC)
             return f"which is not within the day{f' {self.day}' * bool(self.day)}{hint}"
         if elapsed % self.minutes:
             return f"which is not the start of a period of {self.minutes} minutes"
         return int(elapsed // self.minutes)
 
-    def _elapsed(self, time: Time) -> float | str:
+    def _elapsed(self, time: Time, column: TimeColumn) -> float | str:
         """Minutes since the day began, or why they cannot be told."""
         if self.day is None:
-            return time.minute or 0
+            # Offsets that differ within the day are those of a clock change.
+            first = min(column.moments, key=lambda other: (other.minute or 0) - other.offset)
+            return (time.minute or 0) - time.offset + first.offset
         zone = zone_named(self.time_zone) if self.time_zone else None
         if time.zone and not zone:
             return f"but the orders' times have no offset; {ADVICE}"
@@ -195,27 +180,8 @@ class Timeline:
             return "which the clock shows twice on that day; add its offset, such as +02:00"
         return (moment.astimezone(UTC) - midnight(self.day, zone or UTC)) / _MINUTE
 
-    def _check_clock_times(self, sheet: Sheet, column: TimeColumn) -> None:
-        points = [time for time in column.moments if time.length is None]
-        if len(points) > 1 and (spacing := _spacing(points)) > self.minutes:
-            sheet.findings.warnings.append(
-                f"{sheet.file}: its times are {spacing} minutes apart, and periods last "
-                f"{self.minutes}. Each row holds only in the period that starts at its time."
-            )
-        if self._clock_change <= 0 or self.time_zone:
-            return
-        # Without offsets, the hour that autumn repeats shows by holding two hours' rows.
-        hour = np.array([int(t.minute or 0) // 60 if t else 24 for t in column.times])
-        rows = np.bincount(hour[column.cells.codes], minlength=5)
-        for twice in _CHANGE_HOURS.values():
-            if rows[twice] > 1.5 * max(rows[twice - 1], rows[twice + 1]) > 0:
-                sheet.fault(
-                    f"Europe's clocks go back on {self.day}, and the rows for {twice:02}:00 seem "
-                    "to be those of two hours; add offsets such as +02:00 to the times, or number "
-                    "the periods. If the times are in UTC, set time_zone to UTC in settings"
-                )
 
-
-def _spacing(times: Iterable[Time]) -> int:
-    """The longest period, up to an hour, on whose starts all these times lie."""
-    return math.gcd(60, *(int(time.minute or 0) for time in times))
+def heading_minutes(sheet: Sheet) -> int | None:
+    """The length that a word in the heading of its periods suggests."""
+    words = words_of(sheet.headings.get("period", ""))
+    return min(filter(None, map(LABEL_MINUTES.get, words)), default=None)

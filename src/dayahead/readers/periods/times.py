@@ -9,6 +9,7 @@ from dayahead.market.clocks import zone_named
 from dayahead.readers.spelling import word_key
 
 DAY = 24 * 60
+PERIOD_MINUTES = (15, 30, 60)
 _LONGEST = 100
 # A spreadsheet keeps a time as a fraction of a day, so it comes back a little off.
 _ROUNDING_MINUTES = 1 / 60
@@ -39,9 +40,9 @@ _MONTHS = (
     "nov",
     "dec dez dic",
 )
-_LABEL_MINUTES = {
+LABEL_MINUTES = {
     **dict.fromkeys(("h", "he", "hr", "hour", "hora", "ora", "heure", "stunde"), 60),
-    **dict.fromkeys(("q", "qh", "quarter"), 15),
+    **dict.fromkeys(("q", "qh", "quarter", "cuarto", "quarto", "quart", "viertelstunde"), 15),
     **dict.fromkeys(("", "p", "t", "mtu", "period", "periodo", "periode")),
     "hh": 30,
 }
@@ -82,6 +83,11 @@ class Time:
     # In minutes. For a range without offsets, the difference of its ends on the wall clock.
     length: int | None = None
 
+    @property
+    def offset(self) -> float:
+        """The minutes ahead of UTC that the cell itself gives, or 0."""
+        return ((self.zone and self.zone.utcoffset(None)) or timedelta()) / timedelta(minutes=1)
+
     def period(self, first_number: int) -> int:
         """For a label, its period from 0."""
         index = (self.number or 0) - first_number
@@ -100,6 +106,7 @@ class Hints:
     zone: tzinfo | None = None
     month_first: bool | None = None
     minutes: int | None = None
+    from_zero: bool = False
 
     @classmethod
     def of(cls, words: list[str]) -> "Hints":
@@ -111,6 +118,7 @@ class Hints:
             zone_named(zone[1] or f"{zone[2].replace('m', 'c')}et") if zone else None,
             bool(order[1]) if order else None,
             int(length[1]) if length else None,
+            bool(re.search(r"\b0 \d\d\b", text)),
         )
 
 
@@ -132,22 +140,26 @@ def parse(text: str, month_first: bool = False) -> Time | None:
 def from_spreadsheet(values: list[float]) -> list[Time] | None:
     """A column of times that lost its format: days since 1899, or fractions of a day."""
     serials = all(_SERIALS.start <= value < _SERIALS.stop for value in values)
-    if not (serials or (len(set(values)) > 1 and all(0 <= value < 1 for value in values))):
+    within_day = {value for value in values if 0 <= value < 1}
+    if not (serials or (len(within_day) > 1 and within_day | {1} >= set(values))):
         return None
     quarters = [round(value * 96) for value in values]
     if any(abs(value * 96 - near) > 0.01 for value, near in zip(values, quarters, strict=True)):
         return None
     return [
-        Time(day=_SPREADSHEET_EPOCH + timedelta(q // 96) if serials else None, minute=q % 96 * 15)
+        Time(
+            day=_SPREADSHEET_EPOCH + timedelta(q // 96) if serials else None,
+            minute=(q % 96 if serials else q) * 15,
+        )
         for q in quarters
     ]
 
 
 def _label(text: str) -> Time | None:
     label = _LABEL.fullmatch(text)
-    if not label or (prefix := word_key(label[1])) not in _LABEL_MINUTES:
+    if not label or (prefix := word_key(label[1])) not in LABEL_MINUTES:
         return None
-    number, length = int(label[2]), _LABEL_MINUTES[prefix]
+    number, length = int(label[2]), LABEL_MINUTES[prefix]
     if label[3]:
         return Time(number, int(label[3]), length=15) if length == 60 else None
     return Time(number, length=length)
@@ -158,6 +170,7 @@ def _moment(text: str, month_first: bool) -> Time | None:
     day = None
     if written := _DATE.match(text):
         day, text = _day(written, month_first), text[written.end() :]
+        text = text or ("T0:00" if day.year <= 1900 else "")
         if not text:
             return Time(day=day)
     elif duration := _DURATION.match(text):
@@ -216,8 +229,8 @@ def _range(text: str, month_first: bool) -> Time | None:
             )
         except ValueError:
             continue
-        if start and end and start.minute is not None and (start.day or not end.day):
-            return replace(start, length=_length(start, end))
+        if start and end and (start.day or not end.day):
+            return replace(start, minute=start.minute or 0, length=_length(start, end))
     return None
 
 

@@ -1,7 +1,8 @@
 """Which clock the timestamps of a table are on, where no setting says so."""
 
+import math
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, time, tzinfo
+from datetime import datetime, time, timedelta
 from zoneinfo import available_timezones
 
 from dayahead.market.clocks import EUROPEAN, zone_named
@@ -34,22 +35,28 @@ def _candidates(moment: datetime) -> Iterator[str]:
 
 
 def _behind_utc(moments: Sequence[datetime], sheet: Sheet) -> str:
-    """Databases keep UTC, and auctions run from local midnight. The first time shows which."""
-    first = min(moments)
-    for name in ("UTC", *EUROPEAN):
-        if _is_midnight(first, zone_named(name) or UTC):
-            sheet.findings.notes.append(
-                f"{sheet.file}: the times are in UTC, and the first is midnight {name}, so days "
-                f"run from midnight {name}. If they do not, {ADVICE}."
-            )
-            return name
-    if any(moment.hour >= _FIRST_MIDNIGHT for moment in moments):
+    """Databases keep UTC, and auctions run from local midnight. The table's ends show which."""
+    last = max(moments)
+    step = math.gcd(60, *(moment.minute for moment in moments))
+    by_start, by_end = map(_midnight_of, (min(moments), last + timedelta(minutes=step)))
+    name = by_start or by_end or "UTC"
+    is_late = any(moment.hour >= _FIRST_MIDNIGHT for moment in moments)
+    if (by_end not in (None, name) and last - min(moments) > timedelta(days=1)) or (
+        is_late and not (by_start or by_end)
+    ):
         sheet.findings.warnings.append(
-            f"{sheet.file}: days are cut at midnight UTC, which may be in the middle of an "
-            f"auction's day. To be sure, {ADVICE}."
+            f"{sheet.file}: the times are in UTC, and days are cut at midnight {name}, which may "
+            f"be in the middle of an auction's day. To be sure, {ADVICE}."
         )
-    return "UTC"
+    else:
+        sheet.findings.notes.append(
+            f"{sheet.file}: the times are in UTC, and days are taken to run from midnight {name}. "
+            f"If they do not, {ADVICE}."
+        )
+    return name
 
 
-def _is_midnight(moment: datetime, zone: tzinfo) -> bool:
-    return moment.astimezone(zone).time() == time()
+def _midnight_of(moment: datetime) -> str | None:
+    """The clock on which it is midnight."""
+    names = ("UTC", *EUROPEAN)
+    return next((n for n in names if moment.astimezone(zone_named(n)).time() == time()), None)

@@ -133,3 +133,8 @@ class Grid:
             places=places | {column: place},
             ignored=ignored,
         )
+
+    def ignoring(self, column: str) -> "Grid":
+        columns, places = dict(self.columns), dict(self.places)
+        ignored = self.ignored | {places.pop(column): columns.pop(column)}
+        return replace(self, columns=columns, places=places, ignored=ignored)

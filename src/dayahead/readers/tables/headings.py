@@ -36,14 +36,19 @@ class Naming:
     own: str
     usual: frozenset[str] = frozenset()
     loose: frozenset[str] = frozenset()
+    # Those of the usual names that mean MWh, unless a unit follows.
+    energy: frozenset[str] = frozenset()
     measure: Measure | None = None
     # Without a measure: whether these words, after the name, leave its meaning as it is.
     allows: Callable[[list[str]], bool] | None = None
 
     def match(self, heading: str) -> Match | None:
         words, bracketed = _parts(heading)
+        if self.allows and words[:1] in (["utc"], ["local"]):
+            words = [*words[1:], words[0]]
         for length in range(len(words), -1, -1):
-            rank, rest = self._rank("".join(words[:length])), [*words[length:], *bracketed]
+            key, rest = "".join(words[:length]), [*words[length:], *bracketed]
+            rank, rest = self._rank(key), rest or ["mwh"] * (key in self.energy)
             # An unknown unit in brackets is still a unit, to be refused by name.
             is_remark = 0 < length == len(words) and self._takes_remark(rest)
             if rank is not None and (is_remark or self._takes(rest)):

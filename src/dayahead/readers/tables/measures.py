@@ -33,6 +33,8 @@ class Unit:
     power: int = 0
     # People write it for two things, which agree only if a period is an hour.
     hourly_only: bool = False
+    # A spreadsheet shows 0.8 as 80%, so values of 1 or less may not be in this unit.
+    percent: bool = False
 
     def scale(self, minutes: int) -> Fraction:
         return self.factor * Fraction(minutes, 60) ** self.power
@@ -67,7 +69,10 @@ class Measure(Enum):
             {"": _SAME, "/period": _SAME, "h": _HOURLY, "/h": Unit(1, 1), "/min": Unit(60, 1)}
         ),
     )
-    SHARE = "a share of 1", {"percent": Unit(Fraction(1, 100)), "pu": _SAME, "0/1": _SAME}
+    SHARE = (
+        "a share of 1",
+        {"percent": Unit(Fraction(1, 100), percent=True), "pu": _SAME, "0/1": _SAME},
+    )
 
     @property
     def ours(self) -> str:

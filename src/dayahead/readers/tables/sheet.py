@@ -79,15 +79,17 @@ class Sheet:
 
     def unit_words(self, column: str) -> list[str]:
         """What follows the column's name in its heading."""
-        match = self.layout.matches(self.headings.get(column, column)).get(column)
-        return match.unit if match else []
+        heading, namings = self.headings.get(column, column), self.layout.namings
+        # Timestamps may be read as periods under a date's heading, or the other way round.
+        found = (namings[name].match(heading) for name in (column, *namings) if name in namings)
+        return next((match.unit for match in found if match), [])
 
     def only(self, rows: Bools | Ints | None, findings: Findings | None = None) -> "Sheet":
         """Some of the rows, or with None all, as a table of their own."""
         part = copy(self)
         part.findings = findings or self.findings
         if rows is not None:
-            part._grid, part.rows = replace(self._grid, ignored={}).take(rows), self.rows[rows]
+            part._grid, part.rows = self._grid.take(rows), self.rows[rows]
             part._numbers = Numbers(part._grid, self.layout.numeric, self._numbers)
         return part
 
@@ -253,6 +255,11 @@ class Sheet:
             self.fault(
                 f"the unit of {heading!r} has two readings on periods of {self.minutes} minutes; "
                 f"write the values in {measure.ours}, and name the column {column}"
+            )
+        elif unit.percent and 0 < np.fmax.reduce(np.abs(values), initial=0) <= 1:
+            self.fault(
+                f"no value of {heading!r} is above 1, so 0.8 may mean 0.8% or 80%; write shares "
+                f"of 1, and name the column {column}"
             )
         elif (scale := unit.scale(self.minutes)) != 1:
             self.findings.notes.append(

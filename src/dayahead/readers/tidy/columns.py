@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from dayahead.readers.periods.column import TimeColumn
-from dayahead.readers.periods.times import Hints, parse
-from dayahead.readers.synonyms import naming
+from dayahead.readers.periods.stamps import Stamps
+from dayahead.readers.periods.times import Hints
+from dayahead.readers.spelling import name_key, word_key, words_of
+from dayahead.readers.synonyms import DAY_WORDS, naming
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.sources import Opened
 
@@ -16,6 +16,8 @@ def with_telling_columns(tables: dict[str, Opened]) -> dict[str, Opened]:
     for name, table in tables.items():
         if grid := table.grid:
             grid = _with_date(grid)
+            if "period" in table.layout.optional:
+                grid = _without_time_of_export(grid)
             grids[name] = _with_period(grid) if "period" in table.layout.namings else grid
     if "orders" in grids and "bids" in grids and len(grids["bids"].rows):
         grids["orders"] = _with_bid(grids["orders"], grids["bids"])
@@ -34,32 +36,30 @@ def _with_date(grid: Grid) -> Grid:
     """`data` is a date in Italian and Portuguese, and a timestamp beside a period gives its day."""
     if "date" in grid.columns:
         return grid
+    periods = grid.columns.get("period")
     for place, cells in _named(grid, "date"):
-        if _times(cells).has_dates:
+        if _times(cells).has_dates or _parts_days(grid.header[place], cells, periods):
             return grid.reading("date", place, cells)
-    for place, cells in _named(grid, "period"):
-        if _stamps_periods(cells, grid.columns.get("period")):
+    for place, cells in _named(grid, "period") if periods else ():
+        hints = Hints.of(words_of(grid.header[place]))
+        stamps = Stamps.of(TimeColumn.of(cells, hints), _times(grid.columns["period"]))
+        if stamps.start_periods or stamps.divide_hours:
             return grid.reading("date", place, cells)
     return grid
 
 
-def _stamps_periods(stamps: Cells, periods: Cells | None) -> bool:
-    """Times of delivery go with one period each. Times of submission do not."""
-    if periods is None or min(len(stamps.spellings), len(periods.spellings)) < 2:
+def _parts_days(heading: str, days: Cells, periods: Cells | None) -> bool:
+    """Days such as 1 and 2 are no dates. Where they share periods, they must not be pooled."""
+    if periods is None or word_key(heading) not in DAY_WORDS:
         return False
-    period_of = np.zeros(len(stamps.spellings), int)
-    period_of[stamps.codes] = periods.codes
-    if (period_of[stamps.codes] != periods.codes).any():
-        return False
-    times = (parse(text) or parse(text, True) for text in stamps.spellings.to_pylist())
-    return all(time and time.day and (time.minute or 0) % 15 == 0 for time in times)
+    return len(days.joined(periods, " ").spellings) > len(periods.spellings)
 
 
 def _with_period(grid: Grid) -> Grid:
     """Timestamps under the heading `date` are periods too, and a start and an end are a range."""
     if "period" not in grid.columns:
         dates = grid.columns.get("date")
-        if dates is None or len({time.minute or 0 for time in _times(dates).moments}) < 2:
+        if dates is None or not _times(dates).has_times_of_day:
             return grid
         grid = grid.reading("period", grid.places["date"], dates)
     starts = grid.columns["period"]
@@ -67,6 +67,16 @@ def _with_period(grid: Grid) -> Grid:
         if _times(ends).has_clock_times and _times(starts).has_clock_times:
             grid = grid.reading("period_end", place, ends)
             return grid.reading("period", grid.places["period"], starts.joined(ends, " - "))
+    return grid
+
+
+def _without_time_of_export(grid: Grid) -> Grid:
+    """A `timestamp` that starts no period, in a table that needs none."""
+    cells = grid.columns.get("period")
+    if cells and name_key(grid.header[grid.places["period"]]) != "period":
+        minutes = [time.minute or 0 for time in _times(cells).moments]
+        if minutes and all(minute % 15 for minute in minutes):
+            return grid.ignoring("period")
     return grid
 
 

@@ -1,11 +1,16 @@
 """One day's tidy tables to a Market."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
+
 from dayahead.market import Exchanges, Market, NodePrices
 from dayahead.readers.doubts import doubts
+from dayahead.readers.periods.slips import remark_on_periods
 from dayahead.readers.periods.timeline import Timeline
+from dayahead.readers.periods.times import DAY
 from dayahead.readers.tables.sheet import Sheet
 from dayahead.readers.tidy.network import read_flow_based, read_lines
 from dayahead.readers.tidy.nodes import Nodes, read_nodes
@@ -23,6 +28,8 @@ def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
     timeline = Timeline(tables.calendar, settings.day, sheets["orders"], settings.period_minutes)
     for sheet in sheets.values():
         sheet.minutes = timeline.minutes
+    if tables.days:
+        sheets |= _within_short_day(sheets, timeline)
     nodes = read_nodes(sheets, timeline, settings.periods, tables.zones)
     steps, bids, units = read_book(sheets["orders"], sheets["bids"], sheets["units"], nodes)
     lines = read_lines(sheets["lines"], nodes)
@@ -32,6 +39,10 @@ def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
     exchanges = _exchanges(sheets["exchanges"], nodes)
     reference_prices = _prices(sheets["reference_prices"], nodes)
     published_prices = _prices(sheets["published_prices"], nodes)
+    findings.raise_faults()
+    for sheet in sheets.values():
+        if sheet.has("period"):
+            remark_on_periods(timeline, sheet)
     findings.raise_faults()
 
     market = Market(
@@ -52,7 +63,6 @@ def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
         date=settings.day,
         time_zone=timeline.time_zone,
     )
-    timeline.remark(market.periods)
     remark_on(market, sheets, findings, periods_given=settings.periods is not None)
     findings.warnings += doubts(market, length_is_known=timeline.known_minutes is not None)
     origin = replace(
@@ -61,6 +71,18 @@ def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
         notes=tuple(dict.fromkeys([*settings.origin.notes, *findings.notes])),
     )
     return replace(market, origin=origin)
+
+
+def _within_short_day(sheets: Mapping[str, Sheet], timeline: Timeline) -> dict[str, Sheet]:
+    """A table that holds on every day has an hour too many on the day of 23."""
+    if (length := timeline.day_minutes or DAY) >= DAY:
+        return {}
+    lacking = range(length // timeline.minutes, DAY // timeline.minutes)
+    return {
+        name: sheet.only(~np.isin(timeline.period(sheet), lacking))
+        for name, sheet in sheets.items()
+        if sheet.has("period") and name != "orders" and not timeline.calendar.is_dated(name)
+    }
 
 
 def _exchanges(sheet: Sheet, nodes: Nodes) -> Exchanges:

@@ -8,8 +8,7 @@ import numpy as np
 from dayahead.market import Origin
 from dayahead.market.clocks import zone_named
 from dayahead.readers.limits import MAX_PERIODS
-from dayahead.readers.periods.timeline import PERIOD_MINUTES
-from dayahead.readers.periods.times import parse
+from dayahead.readers.periods.times import PERIOD_MINUTES, parse
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 from dayahead.readers.tidy import schema
 

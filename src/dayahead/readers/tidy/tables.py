@@ -38,8 +38,6 @@ class Tables:
         else:
             opened = open_files(files, schema.LAYOUTS, ["orders"], findings, glance=glance)
         self._sheets = {name: t.sheet(findings) for name, t in with_telling_columns(opened).items()}
-        for name, sheet in self._sheets.items():
-            remark_on_columns(sheet, schema.NOT_IN_ORDERS if name == "orders" else None)
         self.calendar = Calendar(self._sheets, read_time_zone(self._sheets["settings"]))
 
     @property
@@ -90,6 +88,7 @@ class Tables:
         sheets["bids"] = self._bids_on(day, findings)
         for name, sheet in sheets.items():
             limits.require_at_most(sheet.file, len(sheet), limits.MAX_ROWS, "rows for one day")
+            remark_on_columns(sheet, schema.NOT_IN_ORDERS if name == "orders" else None)
             if name in _MISSED and len(self._sheets[name]) and not len(sheet):
                 findings.warnings.append(
                     f"{sheet.file} has rows for other days, but none for this."

@@ -1,0 +1,87 @@
+"""Periods that can be read, but that may not mean what their table's author meant."""
+
+import numpy as np
+
+from dayahead.arrays import Ints
+from dayahead.phrases import listed
+from dayahead.readers.periods.timeline import CHANGE_HOURS, Timeline, heading_minutes
+from dayahead.readers.periods.times import DAY
+from dayahead.readers.tables.sheet import Sheet
+
+
+def remark_on_periods(timeline: Timeline, sheet: Sheet) -> None:
+    """For a table with a column of periods, all of which could be read."""
+    period = timeline.period(sheet)
+    if not (period >= 0).any():
+        return
+    _refuse_pooled_hours(timeline, sheet, period[period >= 0])
+    if timeline.minutes < 60:
+        _warn_of_hourly_rows(timeline, sheet, period)
+    if sheet is timeline.orders:
+        _say_how_read(timeline, sheet, period)
+
+
+def _refuse_pooled_hours(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
+    """Written alike, the two hours that autumn calls 02:00 show as one with the rows of two."""
+    is_timed = bool(timeline.column(sheet).moments)
+    rows = np.bincount(period * timeline.minutes // 60, minlength=5)
+    if timeline.clock_change <= 0 or (timeline.time_zone if is_timed else len(rows) != DAY / 60):
+        return
+    for hour in CHANGE_HOURS.values():
+        if rows[hour] > 1.5 * max(rows[hour - 1], rows[hour + 1]) > 0:
+            sheet.fault(
+                f"Europe's clocks go back on {timeline.day}, and the rows for {hour:02}:00 seem to "
+                "be those of two hours; add offsets such as +02:00 to the times, or number the "
+                "day's 25 hours. If the times are in UTC, set time_zone to UTC in settings"
+            )
+
+
+def _warn_of_hourly_rows(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
+    column, minutes, warnings = timeline.column(sheet), timeline.minutes, sheet.findings.warnings
+    if not column.moments and _says_hours(sheet) and not _says_hours(timeline.orders):
+        warnings.append(
+            f"{sheet.file}: {sheet.headings['period']!r} is read as the number of a period, which "
+            f"lasts {minutes} minutes and not an hour."
+        )
+    if not any(time.length is None for time in column.moments):
+        return
+    hourly = [
+        f"{name} {sheet.quote(name, row)}"
+        for name in ("zone", "side", "bid", "from_zone", "constraint")
+        if sheet.has(name)
+        for row in _only_on_the_hour(sheet.cells(name).codes, period, 60 // minutes)
+    ]
+    if hourly:
+        warnings.append(
+            f"{sheet.file}: the rows for {listed(hourly, 5)} are all on the hour, and periods last "
+            f"{minutes} minutes. Each row holds only in the period that starts at its time."
+        )
+
+
+def _says_hours(sheet: Sheet) -> bool:
+    return heading_minutes(sheet) == 60
+
+
+def _only_on_the_hour(group: Ints, period: Ints, per_hour: int) -> list[int]:
+    """A row of each group that has several hours, and no period within any."""
+    within = np.bincount(group, (period >= 0) & (period % per_hour > 0))
+    row_of = np.zeros(len(within), int)
+    row_of[group] = np.arange(len(group))
+    several = np.bincount(group, period != period[row_of[group]])
+    return row_of[(within == 0) & (several > 0)].tolist()
+
+
+def _say_how_read(timeline: Timeline, orders: Sheet, period: Ints) -> None:
+    """Unless the periods are plain numbers from 1."""
+    column = timeline.column(orders)
+    from_zero = not (column.moments or timeline.calendar.first_number("orders"))
+    if column.moments or column.is_labelled or from_zero:
+        orders.findings.notes.append(
+            f"{orders.file}: periods last {timeline.minutes} minutes, and "
+            f"{orders.quote('period', int(period.argmin()))} is period {period.min() + 1}."
+        )
+    if from_zero and period.max() in (24, 48, 96) and timeline.clock_change <= 0:
+        orders.findings.warnings.append(
+            f"{orders.file}: the periods run from 0 to {period.max()}, which makes "
+            f"{period.max() + 1} of them. Is the 0 meant?"
+        )
