@@ -72,6 +72,11 @@ def test_the_last_hour(tmp_path, last):
     assert read(tmp_path, orders=orders([last])).periods == 24
 
 
+def test_a_midnight_that_comes_last_is_warned_of(tmp_path):
+    market = read(tmp_path, orders=orders(f"{hour % 24}:00" for hour in range(1, 25)))
+    assert "00:00 comes last" in market.origin.warnings[0]
+
+
 def test_times_up_to_24_are_ends(tmp_path):
     assert_in_turn(read(tmp_path, orders=orders(f"{h}:00" for h in range(1, 25))), 24, 60)
 

@@ -80,6 +80,12 @@ def _say_how_read(timeline: Timeline, orders: Sheet, period: Ints) -> None:
             f"{orders.file}: periods last {timeline.minutes} minutes, and "
             f"{orders.quote('period', int(period.argmin()))} is period {period.min() + 1}."
         )
+    is_points = any(time.length is None for time in column.moments)
+    if is_points and (period[0], period[-1]) == (1, 0) and (np.diff(period) < 0).mean() < 0.05:
+        orders.findings.warnings.append(
+            f"{orders.file}: 00:00 comes last, and is read as the start of the day. If the times "
+            "are the ends of their periods, write it as 24:00."
+        )
     if from_zero and period.max() in (24, 48, 96) and timeline.clock_change <= 0:
         orders.findings.warnings.append(
             f"{orders.file}: the periods run from 0 to {period.max()}, which makes "

@@ -36,14 +36,15 @@ def _candidates(moment: datetime) -> Iterator[str]:
 
 def _behind_utc(moments: Sequence[datetime], sheet: Sheet) -> str:
     """Databases keep UTC, and auctions run from local midnight. The table's ends show which."""
-    last = max(moments)
-    step = math.gcd(60, *(moment.minute for moment in moments))
-    by_start, by_end = map(_midnight_of, (min(moments), last + timedelta(minutes=step)))
-    name = by_start or by_end or "UTC"
+    first, last = min(moments), max(moments)
+    end = last + timedelta(minutes=math.gcd(60, *(moment.minute for moment in moments)))
+    by_start = _clocks_at_midnight(first)
+    # A table of less than a day may stop at any hour.
+    by_end = _clocks_at_midnight(end) if not by_start or end - first > timedelta(hours=25) else []
+    by_both = [name for name in by_start if name in by_end]
+    name = (by_both or by_start or by_end or ["UTC"])[0]
     is_late = any(moment.hour >= _FIRST_MIDNIGHT for moment in moments)
-    if (by_end not in (None, name) and last - min(moments) > timedelta(days=1)) or (
-        is_late and not (by_start or by_end)
-    ):
+    if (by_end and name not in by_end) or (is_late and not by_start + by_end):
         sheet.findings.warnings.append(
             f"{sheet.file}: the times are in UTC, and days are cut at midnight {name}, which may "
             f"be in the middle of an auction's day. To be sure, {ADVICE}."
@@ -56,7 +57,6 @@ def _behind_utc(moments: Sequence[datetime], sheet: Sheet) -> str:
     return name
 
 
-def _midnight_of(moment: datetime) -> str | None:
-    """The clock on which it is midnight."""
+def _clocks_at_midnight(moment: datetime) -> list[str]:
     names = ("UTC", *EUROPEAN)
-    return next((n for n in names if moment.astimezone(zone_named(n)).time() == time()), None)
+    return [name for name in names if moment.astimezone(zone_named(name)).time() == time()]
