@@ -135,3 +135,12 @@ def test_the_manual_names_every_call_and_its_example_runs(monkeypatch, capsys):
     code, printed = re.search(r"(?s)```python\n(.*?)```\s*```text\n(.*?)```", page).groups()
     exec(code, {})
     assert capsys.readouterr().out.split() == printed.split()
+
+
+def test_european_alone_warns_where_it_is_not_the_exchanges_rule():
+    market = dayahead.read_market(
+        Path(__file__).parents[1] / "resources/instances/omie-old-example"
+    )
+    with pytest.warns(UserWarning, match="exchange's rule for this book is `european_mic`"):
+        dayahead.clear(market, "european")
+    assert not any(dayahead.compare(market, "european,european_mic").warnings)

@@ -23,6 +23,12 @@ def test_validate_lists_every_fault_of_every_instance(dayahead):
     assert "good: valid; 2 zones, 2 periods of 60 minutes, 2 steps, 0 bids" in ended.out
 
 
+def test_convert_warns_of_a_stray_file_and_does_not_copy_that(dayahead):
+    (saved.save(Path("book"), orders=saved.ORDERS) / "notes.doc").write_text("?")
+    assert "ignored: notes.doc" in dayahead("convert", "book", "tidy").err
+    assert read_market("tidy").origin.warnings == ()
+
+
 def test_every_shipped_instance_is_valid(dayahead, instances):
     ended = dayahead("validate", instances)
     assert ended.code == 0 and "omie-1990-01-15: valid" in ended.out

@@ -219,3 +219,19 @@ def test_past_its_size_the_page_keeps_summaries(report, example_1, example_2, mo
 def test_the_same_runs_give_the_same_page(report, example_1, example_2, sweep):
     runs = [*example_1, *example_2, *sweep]
     assert report(runs).html == report(runs[::-1]).html
+
+
+def test_a_rule_for_some_books_leaves_the_others_in_the_totals(report, example_2, tmp_path):
+    seller = bid(sell(10, 10), kind=Kind.MIN_INCOME, fixed_cost=100)
+    market = named("old", book(buy(10, 100), sell(10, 50), seller))
+    rules = ("chp", "ip", "european", "european_mic")
+    markup = report([*example_2, *solve(market, tmp_path / "old", rules)]).markup
+    assert "2 instances, added up" in markup.text
+    assert markup.row("costs", "European not the exchange's rule on 1 of 2")[0] == "6,000"
+    assert "The exchange's rule is European MIC on old" in markup.text
+
+
+def test_the_page_lists_a_warning_that_only_a_scenario_has(report, example_2, tmp_path):
+    changed = copied(example_2, tmp_path / "more", scenario="more", warnings=["Borders are fixed."])
+    markup = report([*example_2, *changed]).markup
+    assert markup.row("stacked", "example-2 in more") == ["Borders are fixed."]

@@ -72,9 +72,10 @@ def test_adding_an_omie_day_builds_that_day_only(empty):
     assert empty.run(TABLE).jobs == {"omie-1990-01-15", "omie-1990-01-15/european", "tables"}
     drop("omie-old-example")
     run = empty.run(TABLE)
-    assert run.jobs == {"omie-1990-01-16", "omie-1990-01-16/european", "tables"}
+    rules = {"omie-1990-01-16/european", "omie-1990-01-16/european_mic"}
+    assert run.jobs == {"omie-1990-01-16", *rules, "tables"}
     assert "Warning" not in run.text
-    assert [row["status"] for row in empty.rows()] == ["optimal"] * 2
+    assert [row["verified"] for row in empty.rows()] == ["True"] * 3
 
     french.rename(french.with_name("GUI_ENERGY_PRICES.csv"))
     assert empty.planned(TABLE) == set()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dayahead.clearing.run import clear_verified
-from dayahead.clearing.summary import describe_failure, describe_run
+from dayahead.clearing.summary import describe_failure, describe_run, naming_exchange_rule
 from dayahead.errors import DayaheadError
 from dayahead.market import Market
 from dayahead.market.outcome import PriceResults
@@ -34,6 +34,7 @@ def try_rules(
         except DayaheadError as error:
             yield Attempt(describe_run(market, rule, options) | describe_failure(error), None)
         else:
-            yield Attempt(dict(outcome.summary), outcome.prices)
+            both = outcome.summary["exchange_rule"] in rules
+            yield Attempt(naming_exchange_rule(outcome.summary, is_run_too=both), outcome.prices)
         if clock.interrupted:
             return

@@ -9,7 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from dayahead.clearing.clear import clear_market
-from dayahead.clearing.summary import blank_summary, describe_failure, describe_run, with_extra
+from dayahead.clearing.summary import (
+    blank_summary,
+    describe_failure,
+    describe_run,
+    naming_exchange_rule,
+    with_extra,
+)
 from dayahead.errors import DayaheadError, NoSolutionError
 from dayahead.market import Market
 from dayahead.market.outcome import Outcome
@@ -34,13 +40,14 @@ def run_rule(
     extra: Mapping[str, Any] | None = None,
     market_is_stored: bool = False,
     empty_tables: bool = False,
+    with_exchange_rule: bool = False,
 ) -> dict[str, Any]:
     """Write a verified result, or the reason why there is none, and return its summary.
 
     `spent` is the part of the time limit that is already used. `extra` joins the summary.
     `market_is_stored` says that the market was read from this very run's folder, so that it need
     be neither written nor read back for the check. With `empty_tables`, a run without a result has
-    tables too.
+    tables too. `with_exchange_rule` says that the exchange's own rule is run as well.
     """
     clock = Clock(options.time_limit - spent, progress)
     with _interruptible(clock):
@@ -56,7 +63,7 @@ def run_rule(
             discard(folder, empty_tables=empty_tables)
             summary = describe_run(market, rule, options) | describe_failure(error)
             summary["stopped"] = clock.stopped if error.status == "no_solution" else None
-        summary = with_extra(summary, extra)
+        summary = with_extra(naming_exchange_rule(summary, is_run_too=with_exchange_rule), extra)
         save_summary(summary, folder)
     return summary
 

@@ -47,13 +47,6 @@ def blank_summary(instance: str, rule: str) -> dict[str, Any]:
 
 def describe_run(market: Market, rule: str, options: Options) -> dict[str, Any]:
     origin = market.origin
-    usual, exchanges = (exchange_rule(income_bids=has) for has in (False, market.has_income_bids))
-    warnings = list(origin.warnings)
-    if rule == usual != exchanges:
-        warnings.append(
-            f"The exchange's rule for this book is `{exchanges}`. `{rule}` turns its minimum "
-            "income conditions into costs, so its prices can differ from the exchange's."
-        )
     return blank_summary(market.name, rule) | {
         "engine": options.engine,
         "zones": len(market.zones),
@@ -61,9 +54,9 @@ def describe_run(market: Market, rule: str, options: Options) -> dict[str, Any]:
         "non_convex_bids": len(market.bids),
         "steps": len(market.steps),
         "date": market.date and str(market.date),
-        "exchange_rule": exchanges,
+        "exchange_rule": exchange_rule(income_bids=market.has_income_bids),
         "synthetic": origin.synthetic,
-        "warnings": warnings,
+        "warnings": list(origin.warnings),
         "notes": list(origin.notes),
         "from_published": list(origin.from_published),
         # JSON has no infinity, so "no time limit" is stored as null.
@@ -71,6 +64,19 @@ def describe_run(market: Market, rule: str, options: Options) -> dict[str, Any]:
         "input_digest": market.digest,
         "versions": versions(options.engine == "pyomo"),
     }
+
+
+def naming_exchange_rule(summary: Mapping[str, Any], *, is_run_too: bool) -> dict[str, Any]:
+    """Where the European rule is not the exchange's, say so: in a warning if it stands alone."""
+    rule, exchanges = summary["rule"], summary["exchange_rule"]
+    if rule != exchange_rule(income_bids=False) or rule == exchanges:
+        return dict(summary)
+    text = (
+        f"The exchange's rule for this book is `{exchanges}`. `{rule}` turns its minimum income "
+        "conditions into costs, so its prices can differ from the exchange's."
+    )
+    key = "notes" if is_run_too else "warnings"
+    return {**summary, key: [*summary[key], text]}
 
 
 def describe_failure(error: DayaheadError) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dayahead.phrases import count, listed, plain
+from dayahead.pricing.catalogue import exchange_rule
 from dayahead.storage.files import read_json
 
 _MOST_LINES = 40
@@ -21,7 +22,7 @@ def has_faults(summaries: Iterable[Path]) -> bool:
 def closing_words(summaries: Iterable[Path], warnings: Iterable[str], stale: list[str]) -> str:
     """Empty if all is well. `warnings` belong to no run, and `stale` files were not rebuilt."""
     rows = [read_json(file) for file in summaries]
-    lines = [f"Warning: {warning}" for warning in warnings]
+    lines = [*_exchange_rule_lines(rows), *(f"Warning: {warning}" for warning in warnings)]
     lines += [*_warning_lines(rows), *_fault_lines(rows)]
     if stale:
         lines.append(
@@ -29,6 +30,13 @@ def closing_words(summaries: Iterable[Path], warnings: Iterable[str], stale: lis
             "Run again without the flag or the fault that kept their jobs from running."
         )
     return "\n".join(map(plain, lines))
+
+
+def _exchange_rule_lines(rows: Sequence[Summary]) -> list[str]:
+    usual, own = exchange_rule(income_bids=False), exchange_rule(income_bids=True)
+    names = {r["instance"] for r in rows if (r["rule"], r.get("exchange_rule")) == (usual, own)}
+    books = listed(sorted(names), _MOST_NAMES)
+    return [f"The exchange's rule is {own}, and not {usual}, on {books}."] if names else []
 
 
 def _warning_lines(rows: Sequence[Summary]) -> list[str]:

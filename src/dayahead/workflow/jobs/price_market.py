@@ -59,6 +59,7 @@ def main() -> int:
             progress=_Progress(label, terminal),
             extra=extra,
             market_is_stored=not variant.changes,
+            with_exchange_rule=True,
             empty_tables=True,
         )
         print(summary["status"], summary["message"])
