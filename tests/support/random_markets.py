@@ -10,10 +10,14 @@ from dayahead.market.participants import participant_of
 from tests.support.books import bid, block, book, buy, line, sell, table
 
 NETWORKS = ("lines", "flow_based", "dc")
+# Units to the euro, and the prices at which price takers sell and buy.
+_CURRENCIES = [(1, -500, 4000), (1, -500, 4000), (250, -125_000, 1e6), (400, -200_000, 1.6e6)]
 
 
 class _Dice(Random):
     """Half of all markets draw from a few round numbers, so that ties are everywhere."""
+
+    rate = 1
 
     def __init__(self, seed, zones, periods):
         super().__init__(seed)
@@ -43,6 +47,52 @@ class _Dice(Random):
             return sell(self.size(), self.price(0, 60), **where)
         return buy(self.size(), self.price(20, 80), **where)
 
+    def power(self, choices):
+        return self.choice(choices)
+
+    def cost(self, choices):
+        return self.choice(choices)
+
+    def factor(self):
+        return self.choice([-0.6, -0.25, 0.25, 0.5, 0.8])
+
+    def reactance(self):
+        return self.choice([0.1, 0.1, 0.25])
+
+
+class _LargeDice(_Dice):
+    """Tens of GW beside steps of 0.1 MW, in a currency of which `rate` are worth a euro."""
+
+    def __init__(self, seed, zones, periods):
+        super().__init__(seed, zones, periods)
+        self.rate, self.floor, self.cap = self.choice(_CURRENCIES)
+        self.coarse, self.scale = self.chance(0.2), self.choice([100, 500, 1000, 2000])
+
+    def price(self, low=0, high=80):
+        drawn = self.randrange(low, high + 1, 10) if self.coarse else self.uniform(low, high)
+        return round(self.rate * (self.level + drawn), 2)
+
+    def size(self, most=30):
+        if self.chance(0.12):
+            return self.choice([0.1, 0.1, 0.5, 1, 1])
+        return round(self.uniform(0.01, most) * self.scale, 1)
+
+    def price_taker(self, sells, **where):
+        side, price = (sell, self.floor) if sells else (buy, self.cap)
+        return side(self.size(), price, **where)
+
+    def power(self, choices):
+        return round(self.choice(choices) * self.scale * self.uniform(0.1, 1), 1)
+
+    def cost(self, choices):
+        return round(self.choice(choices) * self.scale * self.rate * self.random(), 2)
+
+    def factor(self):
+        return round(self.uniform(-0.6, 0.6), 4)
+
+    def reactance(self):
+        return round(self.uniform(0.01, 0.5), 3)
+
 
 def random_market(seed, network=None):
     """Up to 3 zones, 3 periods and 7 bids, of every kind but minimum income."""
@@ -60,14 +110,7 @@ def income_market(seed):
     dice = _Dice(f"income {seed}", zones=[1, 2], periods=[1, 2, 3])
     bids = []
     for _ in range(dice.randint(1, 4)):
-        zone = dice.randrange(dice.zones)
-        steps = [
-            {**dice.step(True, zone=zone, period=t), "stays": t == 1 and dice.chance(0.3)}
-            for t in dice.some_periods()
-            for _ in range(dice.randint(1, 2))
-        ]
-        terms = dict(fixed_cost=dice.choice([0, 0, 100, 400]), variable_cost=dice.randint(0, 50))
-        bids.append(bid(*steps, kind=Kind.MIN_INCOME, **terms, **_ramps(dice)))
+        bids += _income(dice, bids)
     bids += _block(dice, bids) if dice.chance(0.4) else []
     return _market(dice, f"income-{seed}", _curves(dice) + bids, "lines")
 
@@ -113,6 +156,40 @@ def paradox_market(seed, blocks=8, network="lines"):
     return _market(dice, f"paradox-{seed}", orders, network)
 
 
+def large_market(seed, most_zones=6, most_periods=8):
+    """A country's volumes and prices, in a book of up to 8 bids. Also its currency's limits."""
+    dice = _LargeDice(f"large {seed}", range(1, most_zones + 1), range(1, most_periods + 1))
+    draws = [_complex, _complex, _block, _block, _gradient, _joined, _twin]
+    draws += [_income] * 3 * dice.chance(0.15)
+    bids, wanted = [], dice.randint(0, 6)
+    while len(bids) < wanted:
+        bids += dice.choice(draws)(dice, bids)
+    nodes = [dict(zone=z, period=t + 1) for z in range(dice.zones) for t in range(dice.periods)]
+    takers = [dice.price_taker(s, **at) for at in nodes for s in (0, 1) if dice.chance(0.6)]
+    density = dice.choice([1, 1, 0.6, 0.25])
+    orders = [order for order in _curves(dice) + takers if dice.chance(density)] + bids[:7]
+    if dice.chance(0.15):
+        orders = _with_small_loss(dice, orders)
+    network = dice.choice([*NETWORKS, "flow_based", "mixed"])
+    limits = dict(price_floor=1.2 * dice.floor, price_cap=dice.cap)
+    return _market(dice, f"large-{seed}", orders, network), limits
+
+
+def _with_small_loss(dice, orders):
+    """Two more periods, with a block that adds welfare and breaks even to within a few cents."""
+    dice.periods += 2
+    first, second = (dict(zone=0, period=dice.periods - back) for back in (1, 0))
+    size, price, apart = dice.size() + 1, dice.price(), dice.choice([0.01, 0.05, 0.3])
+    return [
+        *orders,
+        buy(size + 0.1, dice.cap, **first),
+        buy(size, dice.cap, **second),
+        sell(0.1, price - apart, **first),
+        sell(0.1, price + apart, **second),
+        block(sell(size + 0.1, price, **first), sell(size, price, **second)),
+    ]
+
+
 def _random_ties(dice, index):
     parent = dice.randrange(index) if index and dice.chance(0.3) else NONE
     return dict(parent=parent, group=dice.choice(["", "", "", "g", "h"]))
@@ -131,7 +208,7 @@ def _curves(dice):
 def _ramps(dice):
     if dice.chance(0.5):
         return {}
-    return {way: dice.choice([0, 5, 10, 10, 20, math.inf]) for way in ("ramp_up", "ramp_down")}
+    return {way: dice.power([0, 5, 10, 10, 20, math.inf]) for way in ("ramp_up", "ramp_down")}
 
 
 def _steps(dice, min_ratios):
@@ -151,11 +228,23 @@ def _steps(dice, min_ratios):
 
 def _complex(dice, earlier):
     steps = _steps(dice, [0, 0, 0.2, 0.5, 1])
-    return [bid(*steps, fixed_cost=dice.choice([0, 50, 100, 300]), **_ramps(dice))]
+    return [bid(*steps, fixed_cost=dice.cost([0, 50, 100, 300]), **_ramps(dice))]
+
+
+def _income(dice, earlier):
+    zone = dice.randrange(dice.zones)
+    steps = [
+        {**dice.step(True, zone=zone, period=t), "stays": t == 1 and dice.chance(0.3)}
+        for t in dice.some_periods()
+        for _ in range(dice.randint(1, 2))
+    ]
+    terms = dict(fixed_cost=dice.cost([0, 0, 100, 400]))
+    terms["variable_cost"] = dice.rate * dice.randint(0, 50)
+    return [bid(*steps, kind=Kind.MIN_INCOME, **terms, **_ramps(dice))]
 
 
 def _gradient(dice, earlier):
-    return [bid(*_steps(dice, [0]), kind=Kind.GRADIENT, ramp=dice.choice([0, 5, 10]))]
+    return [bid(*_steps(dice, [0]), kind=Kind.GRADIENT, ramp=dice.power([0, 5, 10]))]
 
 
 def _block(dice, earlier, **ties):
@@ -181,17 +270,17 @@ def _joined(dice, earlier):
 def _market(dice, name, orders, network):
     network = network or dice.choice(["lines", *NETWORKS])
     nodes = [dict(zone=z, period=t) for z in range(dice.zones) for t in range(dice.periods)]
-    fixed = [{**node, "quantity": dice.choice([-5, 5])} for node in nodes if dice.chance(0.3)]
+    fixed = [{**node, "quantity": dice.power([-5, 5])} for node in nodes if dice.chance(0.3)]
     aims = [{**node, "price": dice.price()} for node in nodes if dice.chance(0.5)]
     market = book(
         *orders,
-        zones=tuple("ABC"[: dice.zones]),
+        zones=tuple("ABCDEFGHIJKL"[: dice.zones]),
         periods=dice.periods,
         period_minutes=dice.choice([60, 60, 30, 15]),
         exchanges=table(Exchanges, fixed if dice.chance(0.15) else []),
         reference_prices=table(NodePrices, aims if dice.chance(0.1) else []),
         published_prices=table(NodePrices, aims if dice.chance(0.1) else []),
-        **{"lines": _lines, "dc": _dc, "flow_based": _flow_based}[network](dice),
+        **{"lines": _lines, "dc": _dc, "flow_based": _flow_based, "mixed": _mixed}[network](dice),
     )
     return replace(market, name=name, steps=_fill_or_kill_where_mixed(market))
 
@@ -219,9 +308,7 @@ def _dc(dice):
     """A ring, at times with a parallel line or with a directed link beside it."""
     pairs = list(combinations(range(dice.zones), 2))
     lines = [
-        line(
-            *dice.sample(pair, 2), dice.size(20), period=t, reactance=dice.choice([0.1, 0.1, 0.25])
-        )
+        line(*dice.sample(pair, 2), dice.size(20), period=t, reactance=dice.reactance())
         for pair in pairs + (pairs[:1] if dice.chance(0.2) else [])
         for t in range(1, dice.periods + 1)
         if dice.chance(0.95)
@@ -238,7 +325,7 @@ def _flow_based(dice):
         for k in range(dice.choice([0, 1, 2, 3, 4]))
     ]
     factors = [
-        dict(constraint=row, zone=zone, factor=dice.choice([-0.6, -0.25, 0.25, 0.5, 0.8]))
+        dict(constraint=row, zone=zone, factor=dice.factor())
         for row in range(len(limits))
         for zone in range(inside)
         if dice.chance(0.8)
@@ -249,3 +336,8 @@ def _flow_based(dice):
         factors=table(Factors, factors),
         **(_lines(dice, [(0, 2), (2, 0)]) if inside < dice.zones else {}),
     )
+
+
+def _mixed(dice):
+    """A flow-based domain, with some DC lines beside it."""
+    return _flow_based(dice) | dict(lines=[k for k in _dc(dice)["lines"] if dice.chance(0.4)])

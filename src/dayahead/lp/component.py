@@ -10,6 +10,7 @@ from dayahead.arrays import Floats, Ints, positions
 from dayahead.errors import NoSolutionError
 from dayahead.lp.null_space import null_space
 from dayahead.lp.polytope import Polytope
+from dayahead.lp.rounding import ROUNDING, corrected, excess
 from dayahead.lp.simplex import PRIMAL, Simplex, Status
 
 _NEGLIGIBLE = 1e-9
@@ -23,17 +24,9 @@ _SMALL = 200
 class Component:
     def __init__(self, polytope: Polytope, inside: Floats) -> None:
         """`inside` is any point of the polytope. Everything is measured from it."""
-        self._inside, matrix = inside, polytope.matrix
-        activity = matrix.times(inside, len(polytope.row_lower))
+        self._polytope, self._inside, matrix = polytope, inside, polytope.matrix
         self._is_equality = polytope.row_lower == polytope.row_upper
-        # The origin is feasible exactly, so rounding can never make the component look empty.
-        self._moves = Polytope(
-            np.minimum(polytope.lower - inside, 0),
-            np.maximum(polytope.upper - inside, 0),
-            matrix,
-            np.minimum(polytope.row_lower - activity, 0) * ~self._is_equality,
-            np.maximum(polytope.row_upper - activity, 0) * ~self._is_equality,
-        )
+        self._moves = polytope.moves_from(inside)
         equalities = matrix.take(self._is_equality[matrix.row])
         # The variables in equalities, and the directions in which they can move together.
         self._tied, column = np.unique(equalities.col, return_inverse=True)
@@ -81,7 +74,16 @@ class Component:
             if np.abs(move - aim)[~pulled].max(initial=0) * _PROXIMAL_WEIGHT < _NEGLIGIBLE / 10:
                 break
             aim = np.where(pulled, aim, move)
-        return self._inside + np.clip(move, moves.lower, moves.upper)
+        return self._within_rows(self._inside + np.clip(move, moves.lower, moves.upper))
+
+    def _within_rows(self, x: Floats) -> Floats:
+        """Unequal weights and far targets magnify the rounding in a projection."""
+        if excess(self._polytope, x) <= _NEGLIGIBLE / 10:
+            return x
+        if (better := corrected(self._polytope, x)) is not None:
+            return better
+        move = corrected(self._moves, x - self._inside)
+        return x if move is None else self._inside + move
 
     def _basis(self, scale: Floats) -> Floats:
         """Coordinates for the moves, in which the scaled distance is the plain one."""
@@ -94,7 +96,8 @@ class Component:
 
     def _vertex(self, weights: Floats) -> Floats | None:
         self._simplex.set_objective(np.arange(len(weights)), weights.astype(float))
-        return self._simplex.point() if self._simplex.solve() is Status.OPTIMAL else None
+        status = self._simplex.solve([Status.OPTIMAL, Status.UNBOUNDED])
+        return self._simplex.point() if status is Status.OPTIMAL else None
 
     @cached_property
     def _simplex(self) -> Simplex:
@@ -128,14 +131,17 @@ def _project(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Float
 def _solve_projection(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
     iterations = 100 * (len(rows) + 10)
     # Two rows that face each other can leave no room at all; a sliver lets the method through.
-    for sliver in (0.0, 1e-10, 1e-8):
+    # It has to outgrow the rounding, which grows with the distance.
+    rounding = ROUNDING * np.abs(point).max() * np.abs(rows).max(axis=1)
+    for room in (0.0, 1.0, 1e2, 1e4):
+        sliver = room * (1e-10 + rounding)
         nearest, _, exit_flag, _ = daqp.solve(
             np.eye(len(point)),
             -point,
             np.ascontiguousarray(rows),
             np.minimum(upper + sliver, 1e30),
             np.maximum(lower - sliver, -1e30),
-            primal_tol=max(sliver, 1e-11),
+            primal_tol=max(sliver.min(), 1e-11),
             iter_limit=iterations,
             # By default, ten tiny steps in a row count as cycling.
             cycle_tol=iterations,

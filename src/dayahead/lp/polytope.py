@@ -28,6 +28,21 @@ class Polytope:
             np.concatenate([self.row_upper, more.row_upper]),
         )
 
+    def moves_from(self, inside: Floats) -> "Polytope":
+        """The same set, measured from one of its points.
+
+        The origin is then feasible exactly, so rounding can never make the set look empty.
+        """
+        activity = self.matrix.times(inside, len(self.row_lower))
+        is_loose = self.row_lower != self.row_upper
+        return Polytope(
+            np.minimum(self.lower - inside, 0),
+            np.maximum(self.upper - inside, 0),
+            self.matrix,
+            np.minimum(self.row_lower - activity, 0) * is_loose,
+            np.maximum(self.row_upper - activity, 0) * is_loose,
+        )
+
 
 def rows_only(matrix: Entries, lower: Floats | float, upper: Floats | float) -> Polytope:
     """Rows to extend a polytope by. One of the bounds is an array."""

@@ -10,11 +10,14 @@ from dayahead.arrays import Bools, Floats, Ints, components, positions, total_by
 from dayahead.errors import NoSolutionError
 from dayahead.lp.component import Component
 from dayahead.lp.polytope import Polytope
+from dayahead.lp.rounding import point_of
 from dayahead.lp.simplex import Simplex, Status
 from dayahead.lp.sparse import Entries
 
-# Bounds that cross by less than this have met; more is a contradiction.
-_CROSSING = 1e-6
+# Bounds that cross by less than this have met.
+_CROSSING = 1e-9
+# A polytope is empty if every point breaks a row by more than this.
+_TOLERANCE = 1e-7
 _NARROW = 1e-10
 
 
@@ -27,19 +30,22 @@ class Region:
     """A polytope, presolved into fixed values, free intervals and small independent components."""
 
     def __init__(self, polytope: Polytope) -> None:
-        size = len(polytope.lower)
-        # Variables that must be equal are represented by the first of them.
-        self._alias = np.arange(size)
-        self._lower, self._upper = polytope.lower.copy(), polytope.upper.copy()
-        self._matrix = polytope.matrix
-        self._row_lower, self._row_upper = polytope.row_lower, polytope.row_upper
-        while self._simplify():
-            pass
-        self._drop_slack_rows()
+        # Everything is measured from here.
+        self._origin = np.zeros(len(polytope.lower))
+        try:
+            self._presolve(polytope)
+        except EmptyRegionError:
+            # Presolve divides by small coefficients, which can turn rounding into a contradiction.
+            if (inside := point_of(polytope, 0)) is None:
+                inside = point_of(polytope, _TOLERANCE)
+            if inside is None:
+                raise
+            self._origin = inside
+            self._presolve(polytope.moves_from(inside))
 
     def box(self) -> tuple[Floats, Floats]:
         """Bounds that hold for each variable; `ranges` gives the tightest."""
-        return self._lower[self._alias], self._upper[self._alias]
+        return self._outward(self._lower), self._outward(self._upper)
 
     def ranges(self, count: int) -> tuple[Floats, Floats]:
         """The least and greatest value of each of the first `count` variables."""
@@ -47,12 +53,12 @@ class Region:
         for members, component in self._components:
             wanted = np.flatnonzero(members < count)
             low[members[wanted]], high[members[wanted]] = component.ranges(wanted)
-        return low[self._alias[:count]], high[self._alias[:count]]
+        return self._outward(low)[:count], self._outward(high)[:count]
 
     def greatest(self, weights: Floats) -> float:
         """The maximum of a linear function."""
+        total = float(weights @ self._origin)
         weights = total_by(self._alias, weights, len(weights))
-        total = 0.0
         for members, component in self._components:
             if weights[members].any():
                 total += component.greatest(weights[members])
@@ -63,7 +69,7 @@ class Region:
 
     def nearest(self, target: Floats, weight: Floats) -> Floats:
         """The point with the least sum of weight x (x - target)^2. Weights may be 0."""
-        size = len(target)
+        size, target = len(target), target - self._origin
         pull = total_by(self._alias, weight, size)
         mean = total_by(self._alias, weight * target, size) / np.maximum(pull, 1e-300)
         # A mean of one number, or of equal ones, must come out as that very number.
@@ -71,19 +77,31 @@ class Region:
         x = np.clip(target, self._lower, self._upper)
         for members, component in self._components:
             x[members] = component.nearest(target[members], pull[members])
-        return x[self._alias]
+        return self._outward(x)
 
     def any_point(self) -> Floats:
-        x = np.clip(0.0, self._lower, self._upper)
-        if len(self._matrix.row):
+        return self._outward(self._inside)
+
+    def _outward(self, x: Floats) -> Floats:
+        return self._origin + x[self._alias]
+
+    def _presolve(self, polytope: Polytope) -> None:
+        # Variables that must be equal are represented by the first of them.
+        self._alias = np.arange(len(polytope.lower))
+        self._lower, self._upper = polytope.lower.copy(), polytope.upper.copy()
+        self._matrix = polytope.matrix
+        self._row_lower, self._row_upper = polytope.row_lower, polytope.row_upper
+        while self._simplify():
+            pass
+        self._drop_slack_rows()
+        self._inside = x = np.clip(0.0, self._lower, self._upper)
+        activity = self._matrix.times(x, len(self._row_lower))
+        if ((activity < self._row_lower) | (activity > self._row_upper)).any():
             members = np.unique(self._matrix.col)
             simplex = Simplex(self._part(members, self._matrix))
             if simplex.solve() is not Status.OPTIMAL:
-                simplex.set(primal_feasibility_tolerance=_CROSSING / 10)
-                if simplex.solve() is not Status.OPTIMAL:
-                    raise EmptyRegionError
+                raise EmptyRegionError
             x[members] = simplex.point()
-        return x[self._alias]
 
     def _simplify(self) -> bool:
         """Substitute fixed variables, turn rows of one variable into bounds, merge equal ones."""
@@ -140,9 +158,8 @@ class Region:
     def _components(self) -> list[tuple[Ints, Component]]:
         if not len(self._matrix.row):
             return []
-        inside = self.any_point()
         return [
-            (members, Component(self._part(members, entries), inside[members]))
+            (members, Component(self._part(members, entries), self._inside[members]))
             for members, entries in self._independent_parts()
         ]
 

@@ -1,5 +1,6 @@
 """HiGHS behind a small, checked surface."""
 
+from collections.abc import Collection
 from enum import Enum
 
 import highspy
@@ -41,6 +42,13 @@ _STATUSES = {
     highspy.HighsModelStatus.kObjectiveBound: Status.CUT_OFF,
     highspy.HighsModelStatus.kIterationLimit: Status.CUT_OFF,
 }
+_BOUNDED = Status.OPTIMAL, Status.INFEASIBLE, Status.CUT_OFF
+# From a cold start: each method with HiGHS's usual scaling, by the largest entries, and with none.
+_OTHER_WAYS = [
+    {"simplex_strategy": method, "simplex_scale_strategy": scaling}
+    for scaling in (2, 4, 0)
+    for method in (DUAL, PRIMAL)
+]
 
 
 class Simplex:
@@ -88,31 +96,40 @@ class Simplex:
         _check(self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
         self.set(mip_rel_gap=0.0, mip_abs_gap=1e-7, mip_feasibility_tolerance=1e-9)
 
-    def solve(self) -> Status:
+    def solve(self, possible: Collection[Status] = _BOUNDED) -> Status:
+        """An ending that is not `possible` is numerical trouble, and other ways are tried."""
         self.highs.run()
-        if self.highs.getModelStatus() not in _STATUSES:
-            # A warm start can end in numerical trouble that a cold one avoids.
-            self.highs.clearSolver()
-            self.highs.run()
-        if self.highs.getModelStatus() not in _STATUSES:
-            self._run_other_method()
-        status = self.highs.getModelStatus()
-        if status not in _STATUSES:
-            raise NoSolutionError(f"HiGHS stopped with {self.highs.modelStatusToString(status)}.")
-        return _STATUSES[status]
+        for options in _OTHER_WAYS:
+            if self._status() in possible:
+                break
+            self._run_afresh(options)
+        if (status := self._status()) is None or status not in possible:
+            ending = self.highs.modelStatusToString(self.highs.getModelStatus())
+            raise NoSolutionError(f"HiGHS could not solve a linear program ({ending}).")
+        return status
 
-    def _run_other_method(self) -> None:
-        """With very large coefficients, the primal method ends well where the dual one fails."""
-        usual = self.highs.getOptionValue("simplex_strategy")[1]
+    def _status(self) -> Status | None:
+        status = self.highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kUnknown:
+            # A primal and dual feasible basis is optimal. HiGHS doubts one whose two objectives
+            # differ, as they do by rounding when large terms cancel.
+            info, feasible = self.highs.getInfo(), highspy.SolutionStatus.kSolutionStatusFeasible
+            if info.basis_validity and (
+                info.primal_solution_status == info.dual_solution_status == int(feasible)
+            ):
+                return Status.OPTIMAL
+        return _STATUSES.get(status)
+
+    def _run_afresh(self, options: dict[str, int]) -> None:
+        usual = {name: self.highs.getOptionValue(name)[1] for name in options}
         self.highs.clearSolver()
-        self.set(simplex_strategy=DUAL if usual == PRIMAL else PRIMAL)
+        self.set(**options)
         self.highs.run()
-        self.set(simplex_strategy=usual)
+        self.set(**usual)
 
     def solve_to_optimum(self) -> Floats:
         """For a program that is known to have an optimum."""
-        if (status := self.solve()) is not Status.OPTIMAL:
-            raise NoSolutionError(f"HiGHS found a program {status.value} that cannot be so.")
+        self.solve([Status.OPTIMAL])
         return self.point()
 
     def solve_precisely(self) -> Floats:

@@ -14,16 +14,16 @@ from dayahead.pricing.dispatch_choice import TiedDispatches
 from dayahead.pricing.options import Options
 from dayahead.pricing.price_choice import midpoint_prices, nearest_prices
 from dayahead.pricing.result import Pricing
-from dayahead.pricing.support import (
+from dayahead.solver.clock import Clock
+from dayahead.solver.engine import Engine
+from dayahead.solver.engine_choice import load_engine
+from dayahead.solver.formulation import Formulation, Restriction
+from dayahead.solver.support import (
     curve_interval,
     european_duals,
     fixed_commitment_duals,
     relaxation_duals,
 )
-from dayahead.solver.clock import Clock
-from dayahead.solver.engine import Engine
-from dayahead.solver.engine_choice import load_engine
-from dayahead.solver.formulation import Formulation, Restriction
 
 
 def open_engine(formulation: Formulation, options: Options, clock: Clock) -> Engine:
@@ -64,14 +64,14 @@ class Auction:
         steps = market.steps
         has_bids = np.isin(np.arange(len(market.zones)), steps.zone[steps.bid != NONE])
         low, high = np.where(has_bids.repeat(market.periods), np.inf, curve_interval(program, x))
-        duals = relaxation_duals(program, x)
+        duals = relaxation_duals(formulation, x)
         return midpoint_prices(market, duals, (low, high), self._options), relaxed
 
     def nearest_hull_prices(self, other: Market, target: Floats) -> Prices:
         """Among the prices of another market's relaxation, those nearest to `target`."""
         formulation = Formulation(other)
         relaxed = open_engine(formulation, self._options, self._clock).relax()
-        duals = relaxation_duals(formulation.program, formulation.point(relaxed))
+        duals = relaxation_duals(formulation, formulation.point(relaxed))
         value = nearest_prices(Region(duals), target)
         return Prices(value, value, value)
 

@@ -1,18 +1,18 @@
 """One dispatch out of all that are optimal for a selection of bids."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from dayahead.arrays import Floats, positions, total_by
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.region import Region
+from dayahead.lp.rounding import ROUNDING
 from dayahead.lp.sparse import Entries
 from dayahead.market.outcome import Allocation
-from dayahead.pricing.support import fixed_commitment_duals
 from dayahead.solver.formulation import Formulation
+from dayahead.solver.support import fixed_commitment_duals, room
 
-# EUR/MWh. A column with a smaller margin is indifferent, and a row with a smaller dual is loose.
+# EUR/h per MW or per whole block. A column with a smaller margin is indifferent, and a row with a
+# smaller dual is loose.
 _INDIFFERENT = 5e-7
 
 
@@ -26,17 +26,25 @@ class TiedDispatches:
         self._upper = whole.upper * program.per_column(optimal.commitment)
         self._x = x = np.clip(x, whole.lower, self._upper)
         duals = Region(fixed_commitment_duals(program, x)).any_point()
-        margin = program.objective - whole.matrix.transposed().times(duals, len(x))
-        tied = (np.abs(margin) <= _INDIFFERENT * program.size) & (whole.lower < self._upper)
+        by_column = whole.matrix.transposed()
+        margin = program.objective - by_column.times(duals, len(x))
+        terms = total_by(by_column.row, np.abs(by_column.value * duals[by_column.col]), len(x))
+        can_fall, can_rise = room(program, x)
+        tied = (np.abs(margin) <= _INDIFFERENT + 20 * ROUNDING * terms) | (can_fall & can_rise)
+        tied &= whole.lower < self._upper
         tied[: program.bids] = False
         self._tied, self._position = np.flatnonzero(tied), positions(tied)
         binds = (whole.row_lower == whole.row_upper) | (duals > _INDIFFERENT)
         slack = np.maximum(whole.row_upper - whole.matrix.times(x, len(duals)), 0)
         matrix = whole.matrix.take(tied[whole.matrix.col])
+        # Moves are in MW, so that a block's ratio is on one scale with the steps beside it.
+        self._size = size = program.size[tied]
         self._moves = Polytope(
-            (whole.lower - x)[tied],
-            (self._upper - x)[tied],
-            replace(matrix, col=self._position[matrix.col]),
+            (whole.lower - x)[tied] * size,
+            (self._upper - x)[tied] * size,
+            Entries(
+                matrix.row, self._position[matrix.col], matrix.value / program.size[matrix.col]
+            ),
             np.where(binds, 0, -np.inf),
             np.where(binds, 0, slack),
         )
@@ -46,7 +54,7 @@ class TiedDispatches:
     def chosen(self) -> Allocation:
         """Tied steps are filled as far as they can be, pro rata; then flows are least."""
         x = self._x.copy()
-        x[self._tied] += self._chosen
+        x[self._tied] += self._chosen / self._size
         return self._formulation.allocation(x)
 
     def spread(self, per_ratio: Floats, bid: int) -> tuple[float, float]:
@@ -57,13 +65,14 @@ class TiedDispatches:
         )
         own = ratios.take(mine)
         weights = total_by(self._position[own.col], own.value * per_ratio[own.row], len(self._tied))
+        weights /= self._size
         now = float(weights @ self._chosen)
         return -self._region.greatest(-weights) - now, self._region.greatest(weights) - now
 
     def reach(self, per_ratio: Floats) -> Floats:
         """Per bid, a quick upper limit on the size of `spread`."""
         market, ratios = self._formulation.market, self._formulation.ratio_map
-        low, high = self._region.box()
+        low, high = np.array(self._region.box()) / self._size
         own = ratios.take(self._position[ratios.col] >= 0)
         moved = np.abs(own.value * per_ratio[own.row]) * (high - low)[self._position[own.col]]
         return total_by(market.steps.bid[own.row] + 1, moved, len(market.bids) + 1)[1:]
@@ -78,7 +87,7 @@ class TiedDispatches:
         ratios = formulation.ratio_map
         moved = np.abs(ratios.value * formulation.market.steps.quantity[ratios.row])
         weight = total_by(ratios.col, moved, len(self._x))[tied] / self._upper[tied].clip(1e-6)
-        volumes = self._region.nearest(np.where(is_network, 0, full), weight)
+        volumes = self._region.nearest(np.where(is_network, 0, full), weight / self._size**2)
 
         is_flow = is_network.copy()
         is_flow[is_network] = ~formulation.network.is_angle[tied[is_network] - network.start]

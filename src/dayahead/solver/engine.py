@@ -14,6 +14,11 @@ from dayahead.solver.formulation import Formulation
 WELFARE_TOLERANCE = 1e-3
 
 
+def is_clear_gain(gain: float, welfare: float) -> bool:
+    """Whether a gain is more than two programs can differ by in rounding the same welfare."""
+    return gain > 0.01 + 1e-13 * abs(welfare)
+
+
 @dataclass(frozen=True)
 class Solution:
     """A selection of bids, with a dispatch that is optimal for it."""

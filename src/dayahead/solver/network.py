@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.arrays import Floats, total_by
+from dayahead.arrays import Floats, components, total_by
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.sparse import Entries
 from dayahead.market import Market
@@ -68,11 +68,13 @@ class Network:
             Entries.of(kirchhoff, self._angle_of[0], -1),
             Entries.of(kirchhoff, self._angle_of[1], 1),
         ).merged()
+        # Were all angles of an island free, rounding could make their common shift look profitable.
+        is_reference = components(len(angles), *angle.reshape(2, -1)) == np.arange(len(angles))
         symmetric = np.concatenate(
             [
                 lines.capacity[self.dc_lines],
                 market.position_limit[self._position_nodes % periods] if sums else [],
-                np.full(len(angles), np.inf),
+                np.where(is_reference, 0, np.inf),
             ]
         )
         equalities = np.zeros(sums + len(kirchhoff))
@@ -103,7 +105,7 @@ class Network:
         return flow, position
 
     def point(self, flow: Floats, position: Floats) -> Floats:
-        """The columns' values. Angles stay 0: they have no bounds and enter only equalities."""
+        """The columns' values. Angles stay 0: they are free or 0, and enter only equalities."""
         signed = np.where(self._forward, 1, -1) * flow[self._directed]
         x = total_by(self._corridor, signed, len(self.polytope.lower))
         x[self.dc_columns] = flow[self.dc_lines]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.arrays import Floats, Ints, total_by
+from dayahead.arrays import Floats, Ints, components, total_by
 from dayahead.market import Market
 from dayahead.market.outcome import Allocation
 from dayahead.verify.program import Program
@@ -42,7 +42,10 @@ def add_voltage_law(program: Program, market: Market, lines: Ints, *flows: Ints)
     """Tie DC `lines` to angles. Their flow is the first columns of `flows` less any second."""
     if not len(lines):
         return
-    angle = program.columns(np.zeros(market.nodes), -np.inf, np.inf)
+    # One angle of each island is 0, or rounding could make their common shift look profitable.
+    island = components(market.nodes, *(ends[lines] for ends in line_ends(market)))
+    reach = np.where(island == np.arange(market.nodes), 0, np.inf)
+    angle = program.columns(np.zeros(market.nodes), -reach, reach)
     rows = program.rows(np.zeros(len(lines)), 0.0)
     reactance = market.lines.reactance[lines]
     susceptance = np.median(reactance) / reactance

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dayahead.arrays import Floats, Ints, total_by
+from dayahead.verify.findings import EUR
 
 _OPTIONS = {
     "output_flag": False,
@@ -70,10 +71,20 @@ class Program:
         )
         highs.run()
         status = highs.getModelStatus()
-        if status != highspy.HighsModelStatus.kOptimal:
+        if status != highspy.HighsModelStatus.kOptimal and not _is_proved(highs):
             raise SolverFailure(f"HiGHS ended with '{highs.modelStatusToString(status)}'")
         values = np.array(highs.getSolution().col_value)
         return float(gain @ values), values
+
+
+def _is_proved(highs: highspy.Highs) -> bool:
+    """Whether a feasible point and feasible duals agree in value, to a tenth of the tolerance.
+
+    HiGHS asks for a relative agreement, which an optimum of 0 between large terms cannot have.
+    """
+    info, feasible = highs.getInfo(), int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    gap = info.primal_dual_objective_error * (1 + 2 * abs(info.objective_function_value))
+    return info.primal_solution_status == info.dual_solution_status == feasible and gap <= EUR / 10
 
 
 def _append(parts: list[Floats], *arrays: ArrayLike) -> Ints:

@@ -1,7 +1,8 @@
 """The European test: has a selection prices at which no accepted bid loses?
 
 It has if and only if scaling its bids down gains no welfare. So the test is one LP, in which the
-rejected commitments are 0 and the accepted ones are free in [0, 1]. Values are EUR per hour.
+rejected commitments are 0 and the accepted ones are free in [0, 1]. Where the gain is too small to
+tell from rounding, the prices themselves are looked for. Values are EUR per hour.
 """
 
 import numpy as np
@@ -10,18 +11,18 @@ from dayahead.arrays import Bools, total_by
 from dayahead.lp.sparse import Entries
 from dayahead.market import NONE
 from dayahead.market.participants import group_of
+from dayahead.solver.engine import is_clear_gain
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.window import WindowLP
+from dayahead.solver.support import has_european_prices
 
-# EUR per hour. A smaller gain is rounding noise.
-_NOISE = 1e-6
-# EUR per hour. Two programs of one large book round the same welfare closer than this.
-_DRIFT = 0.01
+# MW. Bids that shrink by less have not moved.
+_UNMOVED = 1e-9
 
 
 class NoLossTest:
     def __init__(self, formulation: Formulation, lp: WindowLP) -> None:
-        self._lp, self._minimum = lp, formulation.block_minimum
+        self._formulation, self._lp, self._minimum = formulation, lp, formulation.block_minimum
         self._always_on = formulation.program.polytope.lower[: formulation.program.bids]
         group = group_of(formulation.market.bids)
         least_minimum = np.ones(len(group) + 1)
@@ -46,13 +47,15 @@ class NoLossTest:
         self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, room)
         scaled_down = self._lp.solve(self._always_on, selection)
         self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, self._no_limit)
-        if (self._lp.commitments()[selection] > 1 - 1e-9).all():
+        shrunk = (selection - self._lp.commitments()) * self._lp.program.size[: len(selection)]
+        if (shrunk <= _UNMOVED).all():
             return True
-        if scaled_down > value + _DRIFT:
+        if is_clear_gain(scaled_down - value, value):
             return False
-        return bool(
-            scaled_down <= self._lp.solve(selection, selection) + _NOISE + 1e-15 * abs(value)
-        )
+        self._lp.solve(selection, selection)
+        x = self._lp.point()
+        x[: len(selection)] = selection
+        return has_european_prices(self._formulation, x)
 
     def one_must_change(self, selection: Bools) -> Bools:
         """The bids of which one must change, if the best selection of a subproblem fails.

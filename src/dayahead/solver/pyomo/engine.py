@@ -11,8 +11,8 @@ from dayahead.solver.pyomo.ties import earliest_of_ties
 
 class PyomoEngine:
     def __init__(self, formulation: Formulation, clock: Clock, solver: str) -> None:
-        """It takes only the market from a formulation, and builds a model of its own."""
-        self._clock = clock
+        """It builds a model of its own, and uses the formulation only to look for prices."""
+        self._formulation, self._clock = formulation, clock
         self._master = MasterProblem(formulation.market, solver, clock)
         self._relaxation: Point | None = None
 
@@ -30,7 +30,7 @@ class PyomoEngine:
 
     def _search(self, *, european: bool) -> Solution:
         self._master.drop_cuts()
-        search = Search(self._master, self._clock, european=european)
+        search = Search(self._master, self._formulation, self._clock, european=european)
         self._relaxation = search.relaxation
         best = search.run()
         proved = search.proved

@@ -108,12 +108,6 @@ class MasterProblem:
     def balance_duals(self) -> Floats:
         return self._highs.balance_duals()
 
-    def gain(self, before: Point, after: Point) -> float:
-        """The change in welfare, free of the rounding in two totals of billions."""
-        old, new = before.allocation, after.allocation
-        costs = self.market.bids.fixed_cost @ (new.commitment - old.commitment)
-        return float(self.step_value @ (new.ratio - old.ratio) - costs)
-
     def _cut(self, accept: Bools, reject: Bools) -> Any:
         u = self._model.u
         changes = [u[c] for c in np.flatnonzero(accept).tolist()]

@@ -9,12 +9,11 @@ from dayahead.arrays import Bools
 from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.market import NONE
 from dayahead.solver.clock import Clock
-from dayahead.solver.engine import WELFARE_TOLERANCE
-from dayahead.solver.formulation import Restriction
+from dayahead.solver.engine import WELFARE_TOLERANCE, is_clear_gain
+from dayahead.solver.formulation import Formulation, Restriction
 from dayahead.solver.pyomo.master import MasterProblem, Point
+from dayahead.solver.support import has_european_prices
 
-# EUR. A gain in the European test below this is the solver's rounding.
-_TEST_TOLERANCE = 1e-5
 # The time kept back from the master for the fallback, in solves of the relaxation.
 _RESERVED_SOLVES = 4
 
@@ -22,7 +21,10 @@ _RESERVED_SOLVES = 4
 class Search:
     """One search of a program, for the welfare optimum or for the European one."""
 
-    def __init__(self, master: MasterProblem, clock: Clock, *, european: bool) -> None:
+    def __init__(
+        self, master: MasterProblem, formulation: Formulation, clock: Clock, *, european: bool
+    ) -> None:
+        self._formulation = formulation
         self.master, self.clock, self.european = master, clock, european
         self.everything = np.ones(len(master.always_on), bool)
         started = perf_counter()
@@ -74,9 +76,11 @@ class Search:
         if point and not self.european:
             return point
         if point and (shrunk := self.master.european_test(selection)):
-            if self.master.gain(point, shrunk) <= _TEST_TOLERANCE:
-                return point
-            if shrunk.welfare > self.bound + WELFARE_TOLERANCE:
+            if not is_clear_gain(shrunk.welfare - point.welfare, point.welfare):
+                x = self._formulation.point(point.allocation)
+                if has_european_prices(self._formulation, x):
+                    return point
+            elif is_clear_gain(shrunk.welfare - self.bound, point.welfare):
                 self._exclude_supersets(selection, shrunk)
                 return None
         self._exclude(selection)

@@ -10,6 +10,7 @@ import numpy as np
 from dayahead.arrays import Bools, Floats, positions, total_by
 from dayahead.lp.polytope import Polytope, rows_only
 from dayahead.lp.region import Region
+from dayahead.lp.rounding import point_of
 from dayahead.lp.sparse import Entries
 from dayahead.market import NONE
 from dayahead.solver.formulation import Formulation
@@ -17,12 +18,15 @@ from dayahead.solver.program import Program
 
 # MW. A column or row this close to a bound is on it.
 AT_BOUND = 2e-7
+_DUST = AT_BOUND / 100
+# EUR/MWh. A smaller loss is rounding: it is a tenth of a cent on a TWh.
+_NO_LOSS = 1e-9
 
 
 def curve_interval(program: Program, x: Floats) -> tuple[Floats, Floats]:
     """Per node, the prices that its own steps allow, leaving out those tied by ramps."""
     first = program.first_segment
-    can_fall, can_rise = _room(program, x)
+    can_fall, can_rise = room(program, x)
     plain = ~_ramped(program)[first:]
     price, node = -program.objective[first:], program.segment_node
     low, high = np.full(program.nodes, -np.inf), np.full(program.nodes, np.inf)
@@ -40,7 +44,7 @@ def fixed_commitment_duals(program: Program, x: Floats) -> Polytope:
     lower = np.where(is_equality, -np.inf, 0)
     upper = np.where(is_equality | (slack <= AT_BOUND), np.inf, 0)
     lower[: program.nodes], upper[: program.nodes] = curve_interval(program, x)
-    can_fall, can_rise = _room(program, x)
+    can_fall, can_rise = room(program, x)
     listed = can_fall | can_rise
     listed[: program.bids] = False
     listed[program.first_segment :] &= _ramped(program)[program.first_segment :]
@@ -51,7 +55,7 @@ def fixed_commitment_duals(program: Program, x: Floats) -> Polytope:
 def european_duals(formulation: Formulation, x: Floats) -> Polytope:
     """As with fixed commitments, and no accepted bid loses, counted with its descendants."""
     program, parent = formulation.program, formulation.market.bids.parent
-    schedules, gain = _schedules(program, x, program.nodes)
+    schedules, gain = _schedules(formulation, x, program.nodes)
     on = x[: program.bids] > 0.5
     schedules, gain = schedules.take(on[schedules.col]), gain * on
     parts, total = [schedules], gain.copy()
@@ -66,13 +70,21 @@ def european_duals(formulation: Formulation, x: Floats) -> Polytope:
     return fixed_commitment_duals(program, x).extended(rows)
 
 
-def relaxation_duals(program: Program, x: Floats) -> Polytope:
+def has_european_prices(formulation: Formulation, x: Floats) -> bool:
+    """The European test in price space, where a loss shows in full.
+
+    Scaling a losing bid down may gain only a sliver of its loss before the prices turn.
+    """
+    return point_of(european_duals(formulation, x), _NO_LOSS) is not None
+
+
+def relaxation_duals(formulation: Formulation, x: Floats) -> Polytope:
     """Nobody wants another dispatch or another, possibly fractional, commitment."""
-    bids = program.bids
-    can_fall, can_rise = (room[:bids] for room in _room(program, x))
+    program, bids = formulation.program, formulation.program.bids
+    can_fall, can_rise = (open_[:bids] for open_ in room(program, x))
     has_choices = np.isin(np.arange(bids), program.owner)
     idle = ~can_fall & can_rise & has_choices
-    schedules, gain = _schedules(program, x, program.first_ramp)
+    schedules, gain = _schedules(formulation, x, program.first_ramp)
     listed = (can_fall | can_rise) & ~idle
     # Ramps may forbid even the one schedule of a bid without choices.
     idle |= ~can_fall & can_rise & np.isin(np.arange(bids), program.ramp_set)
@@ -136,7 +148,7 @@ def _staying_out(program: Program, idle: Bools, duals: Polytope) -> Polytope:
     )
 
 
-def _room(program: Program, x: Floats) -> tuple[Bools, Bools]:
+def room(program: Program, x: Floats) -> tuple[Bools, Bools]:
     """Which columns can fall and which can rise, at these commitments."""
     whole, tolerance = program.polytope, AT_BOUND / program.size
     upper = whole.upper * program.per_column(x[: program.bids])
@@ -149,19 +161,27 @@ def _ramped(program: Program) -> Bools:
     return has_ramps[program.owner]
 
 
-def _schedules(program: Program, x: Floats, rows: int) -> tuple[Entries, Floats]:
+def _schedules(formulation: Formulation, x: Floats, rows: int) -> tuple[Entries, Floats]:
     """Each bid's schedule per unit of commitment, as one column over the first rows."""
+    program, market = formulation.program, formulation.market
     commitment = x[: program.bids]
     is_on = commitment > AT_BOUND / program.size[: program.bids]
     share = x / program.per_column(np.where(is_on, commitment, np.inf), np.inf)
     share[: program.bids] = 1
     bid = program.owner.copy()
     bid[: program.bids] = np.arange(program.bids)
-    matrix, used = program.polytope.matrix, np.flatnonzero(share)
-    matrix = matrix.take((share != 0)[matrix.col] & (matrix.row < rows))
-    entries = Entries(matrix.row, bid[matrix.col], matrix.value * share[matrix.col]).merged()
-    entries = entries.take(np.abs(entries.value) > AT_BOUND / 100)
-    return entries, total_by(bid[used], (share * program.objective)[used], program.bids)
+    matrix = program.polytope.matrix
+    matrix = matrix.take((program.nodes <= matrix.row) & (matrix.row < rows))
+    matrix = matrix.take(share[matrix.col] != 0)
+    couplings = Entries(matrix.row, bid[matrix.col], matrix.value * share[matrix.col]).merged()
+    # From the steps, as the columns hold what a buyer takes as a difference of large numbers.
+    steps = market.steps
+    bought = steps.quantity * formulation.allocation(share).ratio
+    used = np.flatnonzero((steps.bid != NONE) & (np.abs(bought) > _DUST))
+    trades = Entries(market.step_node[used], steps.bid[used], bought[used]).merged()
+    value = total_by(steps.bid[used], bought[used] * steps.price[used], program.bids)
+    entries = Entries.concat(trades, couplings.take(np.abs(couplings.value) > _DUST))
+    return entries, value - market.bids.fixed_cost / market.hours
 
 
 def _volume(schedules: Entries, program: Program) -> Floats:
