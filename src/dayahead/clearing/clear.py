@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 from time import perf_counter
 
+from dayahead.clearing.limits import limit_warnings
 from dayahead.clearing.request import require_known
 from dayahead.clearing.summary import compare_with_published, describe_run
 from dayahead.market import Market
@@ -57,6 +58,10 @@ def clear_market(
         "bound": float(bound),
         "seconds": seconds,
         "notes": [*summary["notes"], *pricing.notes],
-        "warnings": summary["warnings"] + [_APPROXIMATE] * (summary["exact_hull"] is False),
+        "warnings": [
+            *summary["warnings"],
+            *[_APPROXIMATE] * (summary["exact_hull"] is False),
+            *limit_warnings(market, outcome.prices, options),
+        ],
     }
     return replace(outcome, summary=summary)

@@ -24,7 +24,7 @@ _SMALL = 200
 class Component:
     def __init__(self, polytope: Polytope, inside: Floats) -> None:
         """`inside` is any point of the polytope. Everything is measured from it."""
-        self._polytope, self._inside, matrix = polytope, inside, polytope.matrix
+        self.polytope, self._inside, matrix = polytope, inside, polytope.matrix
         self._is_equality = polytope.row_lower == polytope.row_upper
         self._moves = polytope.moves_from(inside)
         equalities = matrix.take(self._is_equality[matrix.row])
@@ -78,9 +78,9 @@ class Component:
 
     def _within_rows(self, x: Floats) -> Floats:
         """Unequal weights and far targets magnify the rounding in a projection."""
-        if excess(self._polytope, x) <= _NEGLIGIBLE / 10:
+        if excess(self.polytope, x) <= _NEGLIGIBLE / 10:
             return x
-        if (better := corrected(self._polytope, x)) is not None:
+        if (better := corrected(self.polytope, x)) is not None:
             return better
         move = corrected(self._moves, x - self._inside)
         return x if move is None else self._inside + move

@@ -1,6 +1,7 @@
 """The set of equally good solutions of a program, shrunk to what is really undecided."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -67,16 +68,31 @@ class Region:
         ends = np.where(weights[rest] > 0, self._upper[rest], self._lower[rest])
         return total + float(weights[rest] @ ends)
 
-    def nearest(self, target: Floats, weight: Floats) -> Floats:
-        """The point with the least sum of weight x (x - target)^2. Weights may be 0."""
+    def nearest(
+        self, target: Floats, weight: Floats, preferred: tuple[Floats, Floats] | None = None
+    ) -> Floats:
+        """The point with the least sum of weight x (x - target)^2. Weights may be 0.
+
+        Each independent part that can keep within the `preferred` bounds does so.
+        """
         size, target = len(target), target - self._origin
         pull = total_by(self._alias, weight, size)
         mean = total_by(self._alias, weight * target, size) / np.maximum(pull, 1e-300)
         # A mean of one number, or of equal ones, must come out as that very number.
         target = np.where((pull == 0) | (np.abs(mean - target) < 1e-12), target, mean)
+        lower, upper = self._lower.copy(), self._upper.copy()
+        if preferred:
+            np.maximum.at(lower, self._alias, preferred[0] - self._origin)
+            np.minimum.at(upper, self._alias, preferred[1] - self._origin)
         x = np.clip(target, self._lower, self._upper)
+        x = np.where(lower <= upper, np.clip(x, lower, upper), x)
         for members, component in self._components:
-            x[members] = component.nearest(target[members], pull[members])
+            aim, bounds = (target[members], pull[members]), (lower[members], upper[members])
+            x[members] = found = component.nearest(*aim)
+            if (np.abs(found - np.clip(found, *bounds)) > _CROSSING).any():
+                with suppress(EmptyRegionError):
+                    narrower = replace(component.polytope, lower=bounds[0], upper=bounds[1])
+                    x[members] = Region(narrower).nearest(*aim)
         return self._outward(x)
 
     def any_point(self) -> Floats:

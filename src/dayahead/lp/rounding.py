@@ -45,10 +45,13 @@ def corrected(polytope: Polytope, x: Floats, tolerance: float = 0) -> Floats | N
 
 def point_of(polytope: Polytope, tolerance: float) -> Floats | None:
     """Any point that breaks no row by more than its rounding and the tolerance."""
+    if (polytope.lower > polytope.upper + tolerance).any():
+        return None
+    polytope = replace(polytope, lower=np.minimum(polytope.lower, polytope.upper))
     size, matrix, rows = len(polytope.lower), polytope.matrix, np.arange(len(polytope.row_lower))
     # The last variable is the most by which a row is broken, so this program has a solution.
     elastic = Polytope(
-        np.append(np.minimum(polytope.lower, polytope.upper), 0),
+        np.append(polytope.lower, 0),
         np.append(polytope.upper, np.inf),
         Entries.concat(
             matrix,
@@ -60,9 +63,6 @@ def point_of(polytope: Polytope, tolerance: float) -> Floats | None:
         np.concatenate([np.full(len(rows), np.inf), polytope.row_upper]),
     )
     x = Simplex(elastic, np.append(np.zeros(size), -1)).solve_to_optimum()[:size]
-    if (polytope.lower > polytope.upper + tolerance).any():
-        return None
-    polytope = replace(polytope, lower=elastic.lower[:size])
     x = np.clip(x, polytope.lower, polytope.upper)
     return x if excess(polytope, x) <= tolerance else corrected(polytope, x, tolerance)
 

@@ -28,6 +28,8 @@ class Prices:
     value: Floats
     low: Floats
     high: Floats
+    # How far the price moves when the floor and the cap are set a little further apart.
+    shift: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,8 @@ class PriceResults(Table):
     price_low: Floats = column(float)
     price_high: Floats = column(float)
     net_position: Floats = column(float)
+    # The price would change with the price floor or cap.
+    rests_on_limit: Bools = column(bool, False)
 
 
 @dataclass(frozen=True, eq=False)

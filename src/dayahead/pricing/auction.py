@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dayahead.arrays import Floats
 from dayahead.lp.polytope import Polytope
-from dayahead.lp.region import Region
 from dayahead.market import NONE, Kind, Market
 from dayahead.market.income import CONVERSION_NOTE, as_paper_bids
 from dayahead.market.outcome import Allocation, Prices
@@ -67,13 +65,12 @@ class Auction:
         duals = relaxation_duals(formulation, x)
         return midpoint_prices(market, duals, (low, high), self._options), relaxed
 
-    def nearest_hull_prices(self, other: Market, target: Floats) -> Prices:
+    def nearest_hull_prices(self, other: Market, target: Prices) -> Prices:
         """Among the prices of another market's relaxation, those nearest to `target`."""
         formulation = Formulation(other)
         relaxed = open_engine(formulation, self._options, self._clock).relax()
         duals = relaxation_duals(formulation, formulation.point(relaxed))
-        value = nearest_prices(Region(duals), target)
-        return Prices(value, value, value)
+        return nearest_prices(duals, target, self._options)
 
     def priced(self, prices: Prices, **more: Any) -> Pricing:
         return Pricing(

@@ -13,6 +13,12 @@ from dayahead.market import Market
 from dayahead.market.outcome import Prices
 from dayahead.pricing.options import Options
 
+# To see which prices rest on the limits, these move apart by such shares of their distance. The
+# shares have no simple ratio, so that their effects on a price cannot cancel.
+_APART = np.array([-1e-3 / np.pi, 1e-3])
+# A price that follows by less than this share of the cap's move stands still.
+_STILL = 1e-5
+
 
 def midpoint_prices(
     market: Market, duals: Polytope, own: tuple[Floats, Floats], options: Options
@@ -21,24 +27,55 @@ def midpoint_prices(
 
     An end of `own` that is infinite is taken from the supporting interval instead.
     """
-    nodes, region = market.nodes, Region(duals)
-    low, high = region.ranges(nodes)
-    if np.isinf(low).any() or np.isinf(high).any():
-        region = Region(_within_limits(duals, low, high, options))
-        low, high = region.ranges(nodes)
-    target = (
-        np.where(np.isinf(own[0]), low, own[0]) + np.where(np.isinf(own[1]), high, own[1])
-    ) / 2
-    reference = market.reference_prices
-    target[market.node(reference.zone, reference.period)] = reference.price
-    value = nearest_prices(region, target)
-    return Prices(value, np.minimum(_tidy(low), value), np.maximum(_tidy(high), value))
+    whole, reference = Region(duals), market.reference_prices
+    ends = whole.ranges(market.nodes)
+    is_open = np.isinf(ends).any()
+
+    def choose(limits: Floats) -> tuple[Floats, Floats, Floats]:
+        region = Region(_closed(duals, whole.any_point(), *ends, limits)) if is_open else whole
+        low, high = region.ranges(market.nodes) if is_open else ends
+        target = np.where(np.isinf(own), (low, high), own).mean(axis=0)
+        target[market.node(reference.zone, reference.period)] = reference.price
+        return _nearest(region, target, limits), low, high
+
+    limits, wider = _limits(options)
+    value, low, high = choose(limits)
+    moved = choose(wider)[0] if is_open or _reaches(value, limits) else value
+    low, high = np.minimum(_tidy(low), value), np.maximum(_tidy(high), value)
+    return Prices(value, low, high, _shift(value, moved, options))
 
 
-def nearest_prices(region: Region, target: Floats) -> Floats:
-    others = (0, len(region.box()[0]) - len(target))
-    weight = np.pad(np.ones(len(target)), others)
-    return _tidy(region.nearest(np.pad(target, others), weight)[: len(target)])
+def nearest_prices(duals: Polytope, target: Prices, options: Options) -> Prices:
+    """The prices nearest to those of another rule, which makes them unique."""
+    region, (limits, wider) = Region(duals), _limits(options)
+    value = moved = _nearest(region, target.value, limits)
+    if target.shift.any() or _reaches(value, limits):
+        moved = _nearest(region, target.value + target.shift, wider)
+    return Prices(value, value, value, _shift(value, moved, options))
+
+
+def _nearest(region: Region, target: Floats, limits: Floats) -> Floats:
+    """Within the limits, wherever the region has such prices."""
+    is_price = np.arange(len(region.any_point())) < len(target)
+    preferred = np.where(is_price, limits[0], -np.inf), np.where(is_price, limits[1], np.inf)
+    aim = np.pad(target, (0, len(is_price) - len(target)))
+    return _tidy(region.nearest(aim, is_price.astype(float), preferred)[is_price])
+
+
+def _limits(options: Options) -> tuple[Floats, Floats]:
+    """The floor and the cap: as they are, and a little further apart."""
+    limits = np.array([options.price_floor, options.price_cap], float)
+    return limits, limits + _APART * np.ptp(limits)
+
+
+def _reaches(prices: Floats, limits: Floats) -> bool:
+    near = _APART[1] * np.ptp(limits)
+    return bool(prices.min() < limits[0] + near or prices.max() > limits[1] - near)
+
+
+def _shift(value: Floats, moved: Floats, options: Options) -> Floats:
+    least = _STILL * _APART[1] * (options.price_cap - options.price_floor)
+    return np.where(np.abs(moved - value) > least + 1e-11 * np.abs(value).max(), moved - value, 0)
 
 
 def _tidy(prices: Floats) -> Floats:
@@ -47,25 +84,23 @@ def _tidy(prices: Floats) -> Floats:
     return np.where(np.abs(prices - rounded) < 1e-10, rounded, prices) + 0.0
 
 
-def _within_limits(duals: Polytope, low: Floats, high: Floats, options: Options) -> Polytope:
+def _closed(duals: Polytope, inside: Floats, low: Floats, high: Floats, limits: Floats) -> Polytope:
     """Bound the open ends by the price limits, widened no more than the bids require."""
     no_floor, no_cap = np.flatnonzero(np.isinf(low)), np.flatnonzero(np.isinf(high))
-    floor = np.minimum(options.price_floor, high[no_floor])
-    cap = np.maximum(options.price_cap, low[no_cap])
+    floor = np.minimum(limits[0], high[no_floor])
+    cap = np.maximum(limits[1], low[no_cap])
     rows, widening = np.arange(len(floor) + len(cap)), len(duals.lower)
     sign = np.repeat([-1.0, 1.0], [len(floor), len(cap)])
-    entries = Entries.concat(
-        Entries(rows, np.concatenate([no_floor, no_cap]), sign), Entries.of(rows, widening, -1)
-    )
-    limits = Polytope(
+    opened = np.concatenate([no_floor, no_cap])
+    kept_within = Polytope(
         np.zeros(1),
         np.full(1, np.inf),
-        entries,
+        Entries.concat(Entries(rows, opened, sign), Entries.of(rows, widening, -1)),
         np.full(len(rows), -np.inf),
-        np.concatenate([-floor, cap]),
+        np.concatenate([-floor, cap]) - sign * inside[opened],
     )
-    simplex = Simplex(duals.extended(limits), np.append(np.zeros(widening), -1))
-    simplex.set(primal_feasibility_tolerance=1e-7)
+    moves = duals.moves_from(inside).extended(kept_within)
+    simplex = Simplex(moves, np.append(np.zeros(widening), -1))
     wider = simplex.solve_to_optimum()[-1]
     lower, upper = duals.lower.copy(), duals.upper.copy()
     lower[no_floor], upper[no_cap] = floor - wider, cap + wider

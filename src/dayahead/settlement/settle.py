@@ -108,7 +108,9 @@ def settle(decision: Decision, trace: Trace) -> Outcome:
     if decision.relaxation:
         summary["relaxation_welfare"] = welfare(market, decision.relaxation)
         summary["exact_hull"] = _is_hull(decision, decision.relaxation)
-    nodes = PriceResults(prices.value, prices.low, prices.high, allocation.position)
+    nodes = PriceResults(
+        prices.value, prices.low, prices.high, allocation.position, prices.shift != 0
+    )
     return Outcome(
         summary,
         nodes,

@@ -19,6 +19,8 @@ from dayahead.storage.parquet import Column, Labels, decoded, read_coded, same_v
 _TYPES = get_type_hints(Outcome)
 # Where each part of the relaxation is stored, as the column relaxed_<part>.
 _RELAXED = {"bids": "commitment", "dispatch": "ratio", "flows": "flow", "prices": "position"}
+# Columns that runs of earlier releases lack. They are read as their defaults.
+_ADDED = ("rests_on_limit",)
 
 
 def save_tables(market: Market, outcome: Outcome, folder: Path) -> None:
@@ -72,7 +74,8 @@ def load_outcome(market: Market, summary: Mapping[str, Any], folder: Path) -> Ou
             for label, expected in labels[name].items():
                 if not same_values(columns[label], expected):
                     raise refusal(str(path), f"column {label} does not match the stored market")
-            tables[name] = kind(**{f.name: decoded(columns[f.name]) for f in fields(kind)})
+            wanted = [f.name for f in fields(kind) if f.name in columns or f.name not in _ADDED]
+            tables[name] = kind.of(**{column: decoded(columns[column]) for column in wanted})
         if (stored := f"relaxed_{_RELAXED.get(name)}") in columns:
             relaxed[_RELAXED[name]] = decoded(columns[stored])
     relaxation = Allocation(**relaxed) if len(relaxed) == len(_RELAXED) else None

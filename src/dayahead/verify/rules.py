@@ -180,6 +180,11 @@ def _check_intervals(
         gain = bought * (steps.price - end[node])
         forgone = np.maximum(gain, 0) - gain * supported.ratio
         found.at_most(forgone, EUR, "a price interval is wider than a step allows", "step")
+    marginal = book.convex & (
+        np.minimum(supported.ratio, 1 - supported.ratio) * np.abs(steps.quantity) > MW
+    )
+    failure = "rests_on_limit is true for a price that a partly accepted step sets"
+    found.everywhere(~(marginal & prices.rests_on_limit[node]), failure, "step")
 
 
 def _aic_ceiling(accounts: Accounts, outcome: Outcome) -> Floats:

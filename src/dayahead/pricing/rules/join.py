@@ -36,8 +36,9 @@ def price(market: Market, options: Options, clock: Clock) -> Pricing:
     hull, _ = auction.hull_prices()
     choices = _Choices(auction.market, auction.allocation)
     while True:
-        prices = auction.nearest_hull_prices(choices.market(), hull.value)
-        if not choices.add_better_schedules(prices.value):
+        prices = auction.nearest_hull_prices(choices.market(), hull)
+        tried = [prices.value, *[prices.value + prices.shift] * bool(prices.shift.any())]
+        if not any(map(choices.add_better_schedules, tried)):
             return auction.priced(prices)
 
 

@@ -32,7 +32,7 @@ def price(market: Market, options: Options, clock: Clock) -> Pricing:
     auction = Auction(market, options, clock)
     hull, _ = auction.hull_prices()
     scalable = _scalable_dispatch(auction.market, auction.allocation)
-    return auction.priced(auction.nearest_hull_prices(scalable, hull.value))
+    return auction.priced(auction.nearest_hull_prices(scalable, hull))
 
 
 def _scalable_dispatch(market: Market, allocation: Allocation) -> Market:
