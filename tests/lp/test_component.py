@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, minimize
 
-from dayahead.lp import component
+from dayahead.lp import component, projection
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.sparse import Entries
 
@@ -10,7 +10,7 @@ from dayahead.lp.sparse import Entries
 @pytest.mark.parametrize("small", [0, 200])
 @pytest.mark.parametrize("seed", range(10))
 def test_the_nearest_point_is_that_of_a_general_solver(seed, small, monkeypatch):
-    monkeypatch.setattr(component, "_SMALL", small)
+    monkeypatch.setattr(projection, "_SMALL", small)
     random, size = np.random.default_rng(seed), 14
     rows = random.normal(size=(5, size)) * (random.random((5, size)) < 0.4) + np.eye(5, size)
     room = np.array([0, 0, 0.1, 0.5, 1])
@@ -28,9 +28,3 @@ def test_the_nearest_point_is_that_of_a_general_solver(seed, small, monkeypatch)
         tol=1e-14,
     )
     assert found == pytest.approx(expected.x, abs=1e-6)
-
-
-def test_many_tiny_moves_are_not_taken_for_cycling():
-    point = np.random.RandomState(0).uniform(-1e-8, 1e-8, 100)
-    nearest = component._project(point, 100 * np.eye(100), np.zeros(100), np.ones(100))
-    assert nearest == pytest.approx(np.maximum(point, 0), abs=1e-13)

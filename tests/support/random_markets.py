@@ -186,7 +186,11 @@ def _with_small_loss(dice, orders):
         buy(size, dice.cap, **second),
         sell(0.1, price - apart, **first),
         sell(0.1, price + apart, **second),
-        block(sell(size + 0.1, price, **first), sell(size, price, **second)),
+        block(
+            sell(size + 0.1, price, **first),
+            sell(size, price, **second),
+            min_ratio=dice.choice([1, 1, 0.5]),
+        ),
     ]
 
 

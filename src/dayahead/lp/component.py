@@ -3,22 +3,19 @@
 from dataclasses import replace
 from functools import cached_property
 
-import daqp
 import numpy as np
 
 from dayahead.arrays import Floats, Ints, positions
-from dayahead.errors import NoSolutionError
 from dayahead.lp.null_space import null_space
 from dayahead.lp.polytope import Polytope
-from dayahead.lp.rounding import ROUNDING, corrected, excess
+from dayahead.lp.projection import project
+from dayahead.lp.rounding import corrected
 from dayahead.lp.simplex import PRIMAL, Simplex, Status
 
 _NEGLIGIBLE = 1e-9
 # Weight, relative to the least real one, that holds a weightless variable near its last value.
 _PROXIMAL_WEIGHT = 1e-4
 _PROXIMAL_ROUNDS = 200
-# Directions. Up to here one dense solve is quickest.
-_SMALL = 200
 
 
 class Component:
@@ -70,20 +67,16 @@ class Component:
 
         aim = np.where(pulled, target - self._inside, 0)
         for _ in range(_PROXIMAL_ROUNDS):
-            move = basis @ _project(basis.T @ (weight * aim), rows, lower, upper)
+            move = basis @ project(basis.T @ (weight * aim), rows, lower, upper)
             if np.abs(move - aim)[~pulled].max(initial=0) * _PROXIMAL_WEIGHT < _NEGLIGIBLE / 10:
                 break
             aim = np.where(pulled, aim, move)
-        return self._within_rows(self._inside + np.clip(move, moves.lower, moves.upper))
-
-    def _within_rows(self, x: Floats) -> Floats:
-        """Unequal weights and far targets magnify the rounding in a projection."""
-        if excess(self.polytope, x) <= _NEGLIGIBLE / 10:
+        # Unequal weights and far targets magnify the rounding in a projection.
+        move = np.clip(move, moves.lower, moves.upper)
+        if (x := corrected(self.polytope, self._inside + move)) is not None:
             return x
-        if (better := corrected(self.polytope, x)) is not None:
-            return better
-        move = corrected(self._moves, x - self._inside)
-        return x if move is None else self._inside + move
+        better = corrected(moves, move)
+        return self._inside + (move if better is None else better)
 
     def _basis(self, scale: Floats) -> Floats:
         """Coordinates for the moves, in which the scaled distance is the plain one."""
@@ -96,7 +89,9 @@ class Component:
 
     def _vertex(self, weights: Floats) -> Floats | None:
         self._simplex.set_objective(np.arange(len(weights)), weights.astype(float))
-        status = self._simplex.solve([Status.OPTIMAL, Status.UNBOUNDED])
+        ends = np.where(weights > 0, self._moves.upper, self._moves.lower)[weights != 0]
+        is_open = bool(np.isinf(ends).any())
+        status = self._simplex.solve([Status.OPTIMAL, *[Status.UNBOUNDED] * is_open])
         return self._simplex.point() if status is Status.OPTIMAL else None
 
     @cached_property
@@ -105,47 +100,3 @@ class Component:
         # Only the objective changes, so the last vertex stays feasible for the primal method.
         simplex.set(simplex_strategy=PRIMAL)
         return simplex
-
-
-def _project(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
-    """The nearest point with lower <= rows x <= upper, which the origin is known to meet.
-
-    The answer differs from `point` only along the rows that bind, and these are usually few. So a
-    large problem is solved in the span of the rows that have been broken so far.
-    """
-    nearest, kept = point, np.zeros(len(rows), bool)
-    while True:
-        activity = rows @ nearest
-        broken = ~kept & ((activity < lower) | (activity > upper))
-        if not broken.any():
-            return nearest
-        kept |= broken
-        if len(point) <= max(_SMALL, kept.sum()):
-            return _solve_projection(point, rows, lower, upper)
-        span, within = np.linalg.qr(rows[kept].T)
-        inside = span.T @ point
-        moved = _solve_projection(inside, within.T, lower[kept], upper[kept])
-        nearest = point + span @ (moved - inside)
-
-
-def _solve_projection(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
-    iterations = 100 * (len(rows) + 10)
-    # Two rows that face each other can leave no room at all; a sliver lets the method through.
-    # It has to outgrow the rounding, which grows with the distance.
-    rounding = ROUNDING * np.abs(point).max() * np.abs(rows).max(axis=1)
-    for room in (0.0, 1.0, 1e2, 1e4):
-        sliver = room * (1e-10 + rounding)
-        nearest, _, exit_flag, _ = daqp.solve(
-            np.eye(len(point)),
-            -point,
-            np.ascontiguousarray(rows),
-            np.minimum(upper + sliver, 1e30),
-            np.maximum(lower - sliver, -1e30),
-            primal_tol=max(sliver.min(), 1e-11),
-            iter_limit=iterations,
-            # By default, ten tiny steps in a row count as cycling.
-            cycle_tol=iterations,
-        )
-        if exit_flag == 1:
-            return np.array(nearest)
-    raise NoSolutionError(f"The choice among equally good solutions failed (code {exit_flag}).")

@@ -11,7 +11,7 @@ from dayahead.arrays import Bools, Floats, Ints, components, positions, total_by
 from dayahead.errors import NoSolutionError
 from dayahead.lp.component import Component
 from dayahead.lp.polytope import Polytope
-from dayahead.lp.rounding import point_of
+from dayahead.lp.rounding import corrected, point_of
 from dayahead.lp.simplex import Simplex, Status
 from dayahead.lp.sparse import Entries
 
@@ -114,10 +114,12 @@ class Region:
         activity = self._matrix.times(x, len(self._row_lower))
         if ((activity < self._row_lower) | (activity > self._row_upper)).any():
             members = np.unique(self._matrix.col)
-            simplex = Simplex(self._part(members, self._matrix))
-            if simplex.solve() is not Status.OPTIMAL:
+            part = self._part(members, self._matrix)
+            simplex = Simplex(part)
+            found = corrected(part, simplex.point()) if simplex.solve() is Status.OPTIMAL else None
+            if found is None:
                 raise EmptyRegionError
-            x[members] = simplex.point()
+            x[members] = found
 
     def _simplify(self) -> bool:
         """Substitute fixed variables, turn rows of one variable into bounds, merge equal ones."""

@@ -15,26 +15,25 @@ from dayahead.lp.sparse import Entries
 
 # Of a sum, as a share of the size of its terms: a few units in the last place.
 ROUNDING = 1e-15
+# A row that is broken by less is met.
+_HARMLESS = 1e-10
 # Corrections are solved for in units this small, so that the solver's tolerance adds nothing.
 _UNIT = 2.0**-10
 
 
-def excess(polytope: Polytope, x: Floats) -> float:
-    """The most by which a row is broken beyond its rounding."""
-    moves = _with_room(polytope, x, 0)
-    return float(np.maximum(moves.row_lower, -moves.row_upper).max(initial=0))
-
-
 def corrected(polytope: Polytope, x: Floats, tolerance: float = 0) -> Floats | None:
-    """The nearest point that breaks no row by more than its rounding and the tolerance."""
+    """The point nearest to x that breaks no row by more than its rounding and the tolerance."""
+    x = np.clip(x, polytope.lower, polytope.upper)
     moves = _with_room(polytope, x, tolerance)
+    if np.maximum(moves.row_lower, -moves.row_upper).max(initial=0) <= _HARMLESS:
+        return x
     size, matrix = len(x), moves.matrix
     rises_and_falls = Polytope(
-        np.concatenate([moves.lower, -moves.upper]).clip(0) / _UNIT,
-        np.concatenate([moves.upper, -moves.lower]).clip(0) / _UNIT,
+        np.zeros(2 * size),
+        np.concatenate([moves.upper, -moves.lower]) / _UNIT,
         Entries.concat(matrix, Entries(matrix.row, matrix.col + size, -matrix.value)),
-        moves.row_lower / _UNIT,
-        moves.row_upper / _UNIT,
+        (moves.row_lower - _HARMLESS / 10) / _UNIT,
+        (moves.row_upper + _HARMLESS / 10) / _UNIT,
     )
     simplex = Simplex(rises_and_falls, -np.ones(2 * size))
     if simplex.solve() is not Status.OPTIMAL:
@@ -63,8 +62,7 @@ def point_of(polytope: Polytope, tolerance: float) -> Floats | None:
         np.concatenate([np.full(len(rows), np.inf), polytope.row_upper]),
     )
     x = Simplex(elastic, np.append(np.zeros(size), -1)).solve_to_optimum()[:size]
-    x = np.clip(x, polytope.lower, polytope.upper)
-    return x if excess(polytope, x) <= tolerance else corrected(polytope, x, tolerance)
+    return corrected(polytope, x, tolerance)
 
 
 def _with_room(polytope: Polytope, x: Floats, tolerance: float) -> Polytope:

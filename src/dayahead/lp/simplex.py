@@ -42,6 +42,8 @@ _STATUSES = {
     highspy.HighsModelStatus.kObjectiveBound: Status.CUT_OFF,
     highspy.HighsModelStatus.kIterationLimit: Status.CUT_OFF,
 }
+# An infeasibility below this may be magnified rounding, so it needs every method to agree.
+_BARELY = 1e-4
 _BOUNDED = Status.OPTIMAL, Status.INFEASIBLE, Status.CUT_OFF
 # From a cold start: each method with HiGHS's usual scaling, by the largest entries, and with none.
 _OTHER_WAYS = [
@@ -99,14 +101,23 @@ class Simplex:
     def solve(self, possible: Collection[Status] = _BOUNDED) -> Status:
         """An ending that is not `possible` is numerical trouble, and other ways are tried."""
         self.highs.run()
+        endings = [self._status()]
         for options in _OTHER_WAYS:
-            if self._status() in possible:
+            if endings[-1] in possible and not self._is_barely_infeasible():
                 break
             self._run_afresh(options)
-        if (status := self._status()) is None or status not in possible:
-            ending = self.highs.modelStatusToString(self.highs.getModelStatus())
-            raise NoSolutionError(f"HiGHS could not solve a linear program ({ending}).")
-        return status
+            endings.append(self._status())
+        for status in reversed(endings):
+            if status and status in possible:
+                return status
+        ending = self.highs.modelStatusToString(self.highs.getModelStatus())
+        raise NoSolutionError(f"HiGHS could not solve a linear program ({ending}).")
+
+    def _is_barely_infeasible(self) -> bool:
+        return (
+            self.highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            and self.highs.getInfo().max_primal_infeasibility < _BARELY
+        )
 
     def _status(self) -> Status | None:
         status = self.highs.getModelStatus()
@@ -133,10 +144,13 @@ class Simplex:
         return self.point()
 
     def solve_precisely(self) -> Floats:
-        """Factorise the optimal basis afresh: many updates leave errors of 1e-6 in the duals."""
         self.solve_to_optimum()
-        _check(self.highs.setBasis(self.highs.getBasis()))
+        self.factorise()
         return self.solve_to_optimum()
+
+    def factorise(self) -> None:
+        """Start the next solve from fresh factors: many updates leave errors of 1e-6."""
+        _check(self.highs.setBasis(self.highs.getBasis()))
 
     def value(self) -> float:
         return -float(self.highs.getObjectiveValue())

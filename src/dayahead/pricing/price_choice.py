@@ -101,7 +101,7 @@ def _closed(duals: Polytope, inside: Floats, low: Floats, high: Floats, limits: 
     )
     moves = duals.moves_from(inside).extended(kept_within)
     simplex = Simplex(moves, np.append(np.zeros(widening), -1))
-    wider = simplex.solve_to_optimum()[-1]
+    wider = simplex.solve_precisely()[-1]
     lower, upper = duals.lower.copy(), duals.upper.copy()
     lower[no_floor], upper[no_cap] = floor - wider, cap + wider
     return replace(duals, lower=lower, upper=upper)

@@ -25,7 +25,10 @@ def congestion(market: Market, allocation: Allocation, prices: Floats) -> Conges
     line_price, limit_price = np.maximum(spread, 0), np.zeros(len(limits))
     if market.flow_based_zones or not np.isnan(lines.reactance).all():
         network = Network(market)
-        gain = network.withdrawals.transposed().times(-prices, len(network.polytope.lower))
+        # Only differences within a period pay, and a high level would drown them in rounding.
+        by_zone = prices.reshape(-1, market.periods)
+        above = (by_zone - np.sort(by_zone, axis=0)[len(by_zone) // 2]).ravel()
+        gain = network.withdrawals.transposed().times(-above, len(network.polytope.lower))
         simplex = Simplex(network.polytope, gain)
         best = float(gain @ simplex.solve_precisely())
         line_price[network.dc_lines] = np.abs(simplex.reduced_costs()[network.dc_columns])

@@ -76,7 +76,10 @@ def add_position_changes(
         return nodes
     period, position = nodes % market.periods, start.position[nodes]
     limit = market.position_limit[period]
-    change = program.columns(-market.hours * price[nodes], -limit - position, limit - position)
+    # The changes sum to 0, so a period's price level adds nothing to their value but rounding.
+    level = np.median(price[nodes].reshape(-1, market.periods), axis=0)[period]
+    gain = market.hours * (level - price[nodes])
+    change = program.columns(gain, -limit - position, limit - position)
     program.put(program.rows(np.zeros(market.periods), 0.0)[period], change, 1.0)
     room = market.constraints.margin - constraint_flow(market, start.position)
     rows = program.rows(-np.inf, np.maximum(room, 0))

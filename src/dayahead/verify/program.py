@@ -16,6 +16,8 @@ _OPTIONS = {
     "mip_abs_gap": 1e-7,
     "small_matrix_value": 1e-12,
 }
+# The dual and the primal simplex method, under each of HiGHS's scalings.
+_WAYS = [(method, scaling) for scaling in (2, 4, 0) for method in (1, 4)]
 
 
 class SolverFailure(Exception):
@@ -69,19 +71,27 @@ class Program:
             total_by(entry, value, len(place)),
             whole.astype(np.int32),
         )
-        highs.run()
-        status = highs.getModelStatus()
-        if status != highspy.HighsModelStatus.kOptimal and not _is_proved(highs):
-            raise SolverFailure(f"HiGHS ended with '{highs.modelStatusToString(status)}'")
+        for method, scaling in _WAYS:
+            highs.setOptionValue("simplex_strategy", method)
+            highs.setOptionValue("simplex_scale_strategy", scaling)
+            highs.clearSolver()
+            highs.run()
+            if _is_proved(highs):
+                break
+        else:
+            ending = highs.modelStatusToString(highs.getModelStatus())
+            raise SolverFailure(f"HiGHS ended with '{ending}'")
         values = np.array(highs.getSolution().col_value)
         return float(gain @ values), values
 
 
 def _is_proved(highs: highspy.Highs) -> bool:
-    """Whether a feasible point and feasible duals agree in value, to a tenth of the tolerance.
+    """Optimal, or with a feasible point and feasible duals that agree to a tenth of a cent.
 
     HiGHS asks for a relative agreement, which an optimum of 0 between large terms cannot have.
     """
+    if highs.getModelStatus() != highspy.HighsModelStatus.kUnknown:
+        return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     info, feasible = highs.getInfo(), int(highspy.SolutionStatus.kSolutionStatusFeasible)
     gap = info.primal_dual_objective_error * (1 + 2 * abs(info.objective_function_value))
     return info.primal_solution_status == info.dual_solution_status == feasible and gap <= EUR / 10

@@ -45,7 +45,7 @@ class HighsEngine:
 
 def _solve_relaxation(lp: WindowLP) -> float:
     whole, bids = lp.program.polytope, lp.program.bids
-    value = lp.solve(whole.lower[:bids], whole.upper[:bids])
+    value = lp.solve_precisely(whole.lower[:bids], whole.upper[:bids])
     if value == -np.inf:
         raise InfeasibleError("The bids and the network cannot serve the fixed exchanges.")
     return value

@@ -52,7 +52,7 @@ class NoLossTest:
             return True
         if is_clear_gain(scaled_down - value, value):
             return False
-        self._lp.solve(selection, selection)
+        self._lp.solve_precisely(selection, selection)
         x = self._lp.point()
         x[: len(selection)] = selection
         return has_european_prices(self._formulation, x)

@@ -42,7 +42,7 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
                 "No selection of bids serves the fixed exchanges under this rule."
             )
         raise NoSolutionError("The search stopped before it found a valid outcome.")
-    value = lp.solve(incumbent.selection, incumbent.selection)
+    value = lp.solve_precisely(incumbent.selection, incumbent.selection)
     x = lp.point()
     x[:bids] = incumbent.selection
     clock.record(value * hours, tree.bound * hours, final=True)

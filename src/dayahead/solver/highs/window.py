@@ -113,6 +113,13 @@ class WindowLP:
             if not (self._follow_overflow() | self._enforce_ramps()):
                 return value
 
+    def solve_precisely(self, lower: Floats | Bools, upper: Floats | Bools) -> float:
+        """For a point that is to be priced: the simplex method's updates leave errors of 1e-7."""
+        if self.solve(lower, upper) == -np.inf:
+            return -np.inf
+        self.simplex.factorise()
+        return self.solve(lower, upper)
+
     def commitments(self) -> Floats:
         return self._solution[: self.program.bids]
 
