@@ -11,9 +11,11 @@ from dayahead.market.outcome import Allocation
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.support import fixed_commitment_duals, room
 
-# EUR/h per MW or per whole block. A column with a smaller margin is indifferent, and a row with a
-# smaller dual is loose.
-_INDIFFERENT = 5e-7
+# A row with a smaller dual is loose.
+_BINDING = 5e-7
+# EUR/h per MW or per whole block. A column with a smaller margin, beyond rounding, is indifferent.
+# True margins get as small as a cent on 0.1 MW, spread over a block of tens of GW.
+_INDIFFERENT = 2e-9
 
 
 class TiedDispatches:
@@ -30,11 +32,11 @@ class TiedDispatches:
         margin = program.objective - by_column.times(duals, len(x))
         terms = total_by(by_column.row, np.abs(by_column.value * duals[by_column.col]), len(x))
         can_fall, can_rise = room(program, x)
-        tied = (np.abs(margin) <= _INDIFFERENT + 20 * ROUNDING * terms) | (can_fall & can_rise)
+        tied = (np.abs(margin) <= _INDIFFERENT + 4 * ROUNDING * terms) | (can_fall & can_rise)
         tied &= whole.lower < self._upper
         tied[: program.bids] = False
         self._tied, self._position = np.flatnonzero(tied), positions(tied)
-        binds = (whole.row_lower == whole.row_upper) | (duals > _INDIFFERENT)
+        binds = (whole.row_lower == whole.row_upper) | (duals > _BINDING)
         slack = np.maximum(whole.row_upper - whole.matrix.times(x, len(duals)), 0)
         matrix = whole.matrix.take(tied[whole.matrix.col])
         # Moves are in MW, so that a block's ratio is on one scale with the steps beside it.

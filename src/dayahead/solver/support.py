@@ -17,8 +17,8 @@ from dayahead.solver.formulation import Formulation
 from dayahead.solver.program import Program
 
 # MW. A column or row this close to a bound is on it.
-AT_BOUND = 2e-7
-_DUST = AT_BOUND / 100
+AT_BOUND = 2e-8
+_DUST = AT_BOUND / 10
 # EUR/MWh. A smaller loss is rounding: it is a tenth of a cent on a TWh.
 _NO_LOSS = 1e-9
 

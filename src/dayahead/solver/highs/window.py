@@ -121,7 +121,7 @@ class WindowLP:
         return self.solve(lower, upper)
 
     def commitments(self) -> Floats:
-        return self._solution[: self.program.bids]
+        return np.clip(self._solution[: self.program.bids], self._lower, self._upper)
 
     def leading_columns(self) -> Floats:
         """The columns before the segments."""
