@@ -14,6 +14,9 @@ from dayahead.solver.couplings import coupling_rows
 from dayahead.solver.network import Network
 from dayahead.solver.program import Program
 
+# MW.
+_DUST = 5e-11
+
 
 @dataclass(frozen=True, eq=False)
 class Restriction:
@@ -60,6 +63,10 @@ class Formulation:
         ratio = self._base * np.append(commitment, 1)[steps.bid] + self.ratio_map.times(
             x, len(steps)
         )
+        # A buyer's ratio is a difference, whose rounding a high enough price would turn into cents.
+        whole = ratio.round()
+        is_whole = np.abs(ratio - whole) * np.maximum(np.abs(steps.quantity), 1) < _DUST
+        ratio = np.where(is_whole, whole, ratio)
         flow, position = self.network.flows_and_positions(x[self.network_columns])
         # Adding 0 turns -0.0 into 0.0.
         return Allocation(commitment + 0.0, np.clip(ratio, 0, 1) + 0.0, flow + 0.0, position + 0.0)
