@@ -6,7 +6,7 @@ rules: [chp, ip, european]  # also: european_mic, min_make_whole, join, aic
 engine: highs  # or pyomo, the paper's printed model
 solver: highs  # the solver that the pyomo engine drives
 time_limit: 300  # seconds per run; the best outcome by then is `feasible`
-price_floor: -600  # EUR/MWh; applies only where no bid bounds a price
+price_floor: -600  # EUR/MWh; prices stay within these where the bids allow
 price_cap: 4000  # EUR/MWh; likewise
 aic_margin: 0.0001  # MW above its dispatch that `aic` leaves to a losing bid
 

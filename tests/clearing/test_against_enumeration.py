@@ -10,7 +10,8 @@ import pytest
 from dayahead.clearing.clear import clear_market
 from dayahead.errors import InfeasibleError
 from dayahead.market import NONE, Kind
-from dayahead.pricing.catalogue import PAPER_RULES
+from dayahead.market.income import as_paper_bids
+from dayahead.pricing.catalogue import PAPER_RULES, RULES
 from dayahead.pricing.options import ENGINES, Options
 from dayahead.verify import check
 from tests.support.brute_force import TIE, BruteForce, best_income_welfare
@@ -18,12 +19,15 @@ from tests.support.random_markets import (
     NETWORKS,
     flexible_market,
     income_market,
+    large_market,
     paradox_market,
     random_market,
 )
 
 RANDOM_SEEDS = range(200)
 PARADOX_SEEDS = range(60)
+# Under the last seeds, a block of tens of GW breaks even to within a cent.
+LARGE_SEEDS = [*range(45), 137, 173, 365, 514]
 
 
 def assert_close(actual, expected, tolerance=1e-5):
@@ -129,6 +133,24 @@ def test_random_network(network, seed):
 @pytest.mark.parametrize("seed", [*range(20), 5019])
 def test_flexible_orders(seed):
     assert_matches_enumeration(flexible_market(seed))
+
+
+@pytest.mark.parametrize("seed", LARGE_SEEDS)
+def test_tens_of_gigawatts_and_prices_near_a_million(seed):
+    market, limits = large_market(seed, 4, 4)
+    truth = BruteForce(as_paper_bids(market))
+    runs = [(rule, "highs") for rule in RULES if not RULES[rule].income_condition]
+    for rule, engine in runs + [("european", "pyomo")] * (seed % 3 == 0):
+        options = Options(engine=engine, **limits) if seed % 2 else Options(engine=engine)
+        if (best := truth.best(rule)) is None:
+            with pytest.raises(InfeasibleError):
+                clear_market(market, rule, options)
+            continue
+        outcome = clear_market(market, rule, options)
+        assert outcome.summary["status"] == "optimal", (rule, engine)
+        assert outcome.summary["welfare"] == pytest.approx(best.welfare, abs=TIE), (rule, engine)
+        assert tuple(outcome.bids.commitment) == best.commitment, (rule, engine)
+        assert check(market, outcome) == [], (rule, engine)
 
 
 def test_the_random_markets_have_every_feature_at_work():

@@ -182,6 +182,16 @@ def test_compare_lists_every_price_beside_the_published_one(dayahead):
     assert ended.row("PT, period 24") == ["70.00", "70.00"]
 
 
+def test_compare_marks_the_prices_that_rest_on_a_limit(dayahead, example):
+    cases = Path(__file__).parents[1] / "cases"
+    ended = dayahead("compare", cases / "line-in-one-period", "--rule", "ip")
+    assert ended.row("B, period 1") == ["100.00"] and ended.row("B, period 2") == ["*2,050.00"]
+    assert "* rests on the price floor or cap" in ended.out
+    means = dayahead("compare", cases / "imbalance-eur", "--rule", "ip")
+    assert means.row("Z0")[0].startswith("*") and "* includes prices that rest" in means.out
+    assert "*" not in dayahead("compare", example).out
+
+
 def test_compare_fits_a_narrow_terminal(dayahead, example, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     monkeypatch.setattr("sys.stdout.isatty", lambda: True)

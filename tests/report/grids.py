@@ -44,6 +44,8 @@ TWO_ZONES = named(
     ),
     from_published=("the border's capacity",),
 )
+# Nobody sells in period 2, so its price of 2,050 is midway between the bid and the cap.
+LONE_BUYER = named("lone-buyer", book(sell(200, 10), buy(20, 100), buy(20, 100, period=2)))
 
 HOSTILE_NAMES = [
     "</script><script>window.injected=1</script><!--",

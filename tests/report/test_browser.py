@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 from dayahead.generate import generate_market
 from dayahead.pricing.catalogue import RULES
 from dayahead.report.page import write_chart_library, write_report
-from tests.report.grids import HOSTILE_NAMES, copied, fail, solve, timed_out
+from tests.report.grids import HOSTILE_NAMES, LONE_BUYER, copied, fail, solve, timed_out
 
 WIDE, NARROW = {"width": 1280, "height": 720}, {"width": 390, "height": 800}
 
@@ -108,6 +108,15 @@ def test_the_answer_fits_the_first_screen_and_the_page_a_phone(visit, example_1,
     assert settled(page).evaluate("document.documentElement.scrollWidth") <= NARROW["width"]
     why = page.locator(".bids:visible .why").bounding_box()
     assert why["x"] + why["width"] <= NARROW["width"]
+
+
+def test_a_price_that_rests_on_a_limit_says_so(visit, tmp_path):
+    page = visit(solve(LONE_BUYER, tmp_path / "runs"))
+    noted = [mark for mark in marks(page, "prices") if "rests on the price floor" in mark]
+    assert noted and all("Price: 2,050" in mark for mark in noted)
+    assert "rests on" not in chart(page, "curves").text_content()
+    page.locator("[data-control=period]").press("ArrowRight")
+    assert "2050.00, which rests on" in chart(settled(page), "curves").text_content()
 
 
 def test_zone_and_period(visit, two_zones):

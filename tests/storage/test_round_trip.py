@@ -64,6 +64,7 @@ def test_a_run_stored_in_format_version_1_opens_and_verifies():
     assert market.digest == outcome.summary["input_digest"]
     assert len(outcome.constraints) and len(outcome.flows) and outcome.relaxation
     assert verify_folder(VERSION_1) == []
+    assert outcome.prices.rests_on_limit.tolist() == [False] * market.nodes
 
 
 def test_no_key_or_column_of_format_version_1_has_gone(tmp_path):

@@ -26,6 +26,7 @@ class Lp:
         self._highs = highs = highspy.Highs()
         highs.silent()
         highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
         highs.addVars(len(low), np.array(low, float), np.array(high, float))
         for row, below, above in zip(matrix, row_low, row_high, strict=True):
             used = np.flatnonzero(row).astype(np.int32)
@@ -39,7 +40,8 @@ class Lp:
         """The optimum and its point: -inf if there is none, and inf if it is unbounded."""
         highs, status = self._highs, highspy.HighsModelStatus
         highs.changeColsCost(len(self._all), self._all, -np.asarray(gain, float))
-        for _ in range(2):
+        for scaling in (2, 2, 4, 0):
+            highs.setOptionValue("simplex_scale_strategy", scaling)
             highs.run()
             if highs.getModelStatus() == status.kOptimal:
                 point = np.array(highs.getSolution().col_value)
@@ -155,7 +157,10 @@ class BruteForce:
         most = [*np.where(point < low + _BINDING, math.inf, gain), *(v for _, v in conditions)]
         negative = np.where(activity < self.row_low + _BINDING, -math.inf, 0)
         positive = np.where(activity > self.row_high - _BINDING, math.inf, 0)
-        return Lp(rows, least, most, negative, positive), len(activity)
+        # In EUR/MWh, so that one tolerance suits steps of 0.1 MW and of tens of GW.
+        size = np.abs(rows).max(axis=1, initial=0.1)
+        scaled = rows / size[:, None], least / size, most / size
+        return Lp(*scaled, negative, positive), len(activity)
 
     def _bounds(self, commitment):
         low, high = self.low.copy(), self.high.copy()

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from dayahead.arrays import Floats
+from dayahead.arrays import Bools, Floats
 from dayahead.clearing.comparison import Attempt
 from dayahead.cli.figures import amount, figures, title
 from dayahead.cli.messages import describe, show
@@ -18,6 +18,7 @@ from dayahead.pricing.catalogue import RULES
 # Beyond this many prices, a zone's mean stands for them unless all are asked for.
 _FEW_PRICES = 12
 _NOTHING = "-"
+_MARK = "*"
 _GAP = 3
 
 
@@ -26,19 +27,28 @@ def show_comparison(market: Market, attempts: Sequence[Attempt], *, all_prices: 
     rules = [attempt.summary["rule"] for attempt in attempts]
     _show_table(["", *rules], _figure_rows(market, attempts))
 
-    prices = {a.summary["rule"]: a.prices.price for a in attempts if a.prices is not None}
-    if not prices:
+    results = {a.summary["rule"]: a.prices for a in attempts if a.prices is not None}
+    if not results:
         return
+    names = list(results)
+    prices = np.array([result.price for result in results.values()]).T
+    marked = np.array([result.rests_on_limit for result in results.values()]).T
     if len(published := market.published_prices):
-        prices["published"] = np.full(market.nodes, np.nan)
-        prices["published"][market.node(published.zone, published.period)] = published.price
-    by_node = np.array(list(prices.values())).T
+        names.append("published")
+        prices = np.pad(prices, [(0, 0), (0, 1)], constant_values=np.nan)
+        prices[market.node(published.zone, published.period), -1] = published.price
+        marked = np.pad(marked, [(0, 0), (0, 1)])
     if all_prices or market.nodes <= _FEW_PRICES:
         nodes = [f"{zone}, period {t + 1}" for zone in market.zones for t in range(market.periods)]
-        _show_table(["Price (EUR/MWh)", *prices], _price_rows(nodes, by_node))
+        _show_table(["Price (EUR/MWh)", *names], _price_rows(nodes, prices, marked))
+        meaning = "rests"
     else:
-        means = by_node.reshape(len(market.zones), market.periods, -1).mean(axis=1)
-        _show_table(["Mean price (EUR/MWh)", *prices], _price_rows(market.zones, means))
+        shape = len(market.zones), market.periods, -1
+        means, in_mean = prices.reshape(shape).mean(axis=1), marked.reshape(shape).max(axis=1)
+        _show_table(["Mean price (EUR/MWh)", *names], _price_rows(market.zones, means, in_mean))
+        meaning = "includes prices that rest"
+    if marked.any():
+        show(f"{_MARK} {meaning} on the price floor or cap, and not on bids alone")
 
 
 def _figure_rows(market: Market, attempts: Sequence[Attempt]) -> list[list[str]]:
@@ -60,10 +70,17 @@ def _figure_rows(market: Market, attempts: Sequence[Attempt]) -> list[list[str]]
     return [[label, *(column.get(label, _NOTHING) for column in columns)] for label in labels]
 
 
-def _price_rows(labels: Sequence[str], prices: Floats) -> list[list[str]]:
+def _price_rows(labels: Sequence[str], prices: Floats, marked: Bools) -> list[list[str]]:
+    """The mark comes first, so that the digits stay in line."""
     return [
-        [label, *(_NOTHING if np.isnan(price) else amount(price) for price in row)]
-        for label, row in zip(labels, prices, strict=True)
+        [
+            label,
+            *(
+                _NOTHING if np.isnan(p) else _MARK * int(m) + amount(p)
+                for p, m in zip(*row, strict=True)
+            ),
+        ]
+        for label, *row in zip(labels, prices, marked, strict=True)
     ]
 
 

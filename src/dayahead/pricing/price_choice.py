@@ -7,6 +7,7 @@ import numpy as np
 from dayahead.arrays import Floats
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.region import Region
+from dayahead.lp.rounding import ROUNDING
 from dayahead.lp.simplex import Simplex
 from dayahead.lp.sparse import Entries
 from dayahead.market import Market
@@ -79,9 +80,13 @@ def _shift(value: Floats, moved: Floats, options: Options) -> Floats:
 
 
 def _tidy(prices: Floats) -> Floats:
-    """Remove rounding noise from prices that are round numbers."""
-    rounded = prices.round(6)
-    return np.where(np.abs(prices - rounded) < 1e-10, rounded, prices) + 0.0
+    """Remove rounding noise from prices that are equal, or are round numbers."""
+    values, place = np.unique(prices, return_inverse=True)
+    noise = ROUNDING * np.abs(values)
+    is_new = np.diff(values, prepend=-np.inf) > noise
+    values = values[is_new][np.cumsum(is_new) - 1]
+    rounded = values.round(6)
+    return np.where(np.abs(values - rounded) < 1e-10 + noise, rounded, values)[place] + 0.0
 
 
 def _closed(duals: Polytope, inside: Floats, low: Floats, high: Floats, limits: Floats) -> Polytope:

@@ -10,7 +10,7 @@ from dayahead.market import Kind, Market
 from dayahead.market.income import as_paper_bids
 from dayahead.report.charts.chart import rounded
 from dayahead.report.rules import traits
-from dayahead.report.stored import Columns
+from dayahead.report.stored import Columns, rests_on_limit
 
 Runs = Mapping[str, Mapping[str, Columns]]
 _FEWEST_POINTS, _MOST_POINTS = 12, 160
@@ -33,7 +33,7 @@ def _packed(market: Market, runs: Runs, budget: int) -> dict[str, Any]:
     Curve 2 x node is supply and the next is demand. Its points are `starts[curve]` up to
     `starts[curve + 1]`, in merit order, at `prices`. `volumes` holds their MW: first as offered,
     then for each distinct selection of bids. A rule names its selection and, per curve, the MW
-    that take any price.
+    that take any price; `onLimit` lists its nodes whose price rests on the floor or cap.
     """
     steps = market.steps
     size = np.abs(steps.quantity)
@@ -63,6 +63,7 @@ def _packed(market: Market, runs: Runs, budget: int) -> dict[str, Any]:
             "traded": rounded(traded),
             "fixed": rounded(total_by(curve, size * fixed, count)),
             "price": rounded(tables["prices"]["price"]),
+            "onLimit": np.flatnonzero(rests_on_limit(tables["prices"])).tolist(),
         }
     return {
         "zones": market.zones,

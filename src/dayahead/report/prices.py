@@ -6,10 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from dayahead.arrays import Floats
 from dayahead.report.cases import Case
 from dayahead.report.groups import Group
-from dayahead.report.stored import read_table
+from dayahead.report.stored import Columns, read_table, rests_on_limit
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,9 @@ class PriceFigures:
     # Absolute differences from the baseline rule; None where that rule has no result.
     mean_difference: float | None
     largest_difference: float | None
+    # Whether a price in the level, or in the differences, rests on the floor or cap.
+    level_on_limit: bool
+    difference_on_limit: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,11 @@ class GroupPrices:
         solved = [case for case in self.group.cases if case.results]
         return {case: _case_figures(case, self.group.baseline.rule) for case in solved}
 
+    @property
+    def on_limit(self) -> bool:
+        """Whether any of the overall figures includes a price that rests on the floor or cap."""
+        return any(self.overall(totals.rule).level_on_limit for totals in self.group.totals)
+
     def overall(self, rule: str) -> PriceFigures:
         """Over the group's common instances, each with the same weight."""
         figures = [self.by_case[case][rule] for case in self.group.common]
@@ -41,23 +48,27 @@ class GroupPrices:
             _mean([each.volatility for each in figures]),
             _mean([each.mean_difference or 0.0 for each in figures]),
             max(each.largest_difference or 0.0 for each in figures),
+            any(each.level_on_limit for each in figures),
+            any(each.difference_on_limit for each in figures),
         )
 
 
 def _case_figures(case: Case, baseline: str) -> dict[str, PriceFigures]:
-    grids = {
-        rule: read_table(run.folder, "prices")["price"].reshape(run["zones"], run["periods"])
+    tables = {rule: read_table(run.folder, "prices") for rule, run in case.results.items()}
+    return {
+        rule: _figures(tables[rule], tables.get(baseline), run["periods"])
         for rule, run in case.results.items()
     }
-    return {rule: _figures(grid, grids.get(baseline)) for rule, grid in grids.items()}
 
 
-def _figures(grid: Floats, baseline: Floats | None) -> PriceFigures:
+def _figures(own: Columns, baseline: Columns | None, periods: int) -> PriceFigures:
+    grid, on_limit = own["price"].reshape(-1, periods), bool(rests_on_limit(own).any())
     level = float(grid.mean()), float(grid.std(axis=1).mean())
     if baseline is None:
-        return PriceFigures(*level, None, None)
-    difference = np.abs(grid - baseline)
-    return PriceFigures(*level, float(difference.mean()), float(difference.max()))
+        return PriceFigures(*level, None, None, on_limit, False)
+    difference = np.abs(own["price"] - baseline["price"])
+    either = baseline is not own and (on_limit or bool(rests_on_limit(baseline).any()))
+    return PriceFigures(*level, float(difference.mean()), float(difference.max()), on_limit, either)
 
 
 def _mean(values: Sequence[float]) -> float:

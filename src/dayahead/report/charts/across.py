@@ -14,6 +14,8 @@ from dayahead.report.charts.chart import (
     Chart,
     by_column,
     category,
+    limit_note,
+    marking_limits,
     points,
     quantity,
     ticks,
@@ -100,7 +102,12 @@ def price_differences(prices: GroupPrices) -> Chart | None:
     title = f"Price difference from {traits(baseline).phrase}"
     caption = "The mean absolute difference over zones and periods."
     return _by_instance(
-        title, caption, prices.group, rules, lambda case, r: prices.by_case[case][r].mean_difference
+        title,
+        caption,
+        prices.group,
+        rules,
+        lambda case, rule: prices.by_case[case][rule].mean_difference,
+        lambda case, rule: prices.by_case[case][rule].difference_on_limit,
     )
 
 
@@ -112,6 +119,7 @@ def volatility(prices: GroupPrices) -> Chart | None:
         prices.group,
         prices.group.rules,
         lambda case, rule: prices.by_case[case][rule].volatility,
+        lambda case, rule: prices.by_case[case][rule].level_on_limit,
     )
 
 
@@ -156,9 +164,10 @@ def _by_instance(
     group: Group,
     rules: Sequence[str],
     figure: Callable[[Case, str], float | None],
+    on_limit: Callable[[Case, str], bool] = lambda *_: False,
 ) -> Chart | None:
     rows = [
-        {**_names(case, rule), "y": value}
+        {**_names(case, rule), "y": value, "Note": limit_note(on_limit(case, rule))}
         for case in group.cases
         for rule in case.results
         if rule in rules and (value := figure(case, rule)) is not None
@@ -176,7 +185,8 @@ def _by_instance(
         encoding["x"] = category("Instance", axis=axis, scale={"paddingInner": 0.45})
         encoding["xOffset"] = category("Rule", scale={"domain": [traits(r).title for r in rules]})
     spec = {"height": HEIGHT - 30, "encoding": encoding, "layer": _points(group, rules)}
-    return _chart(title, caption, spec, rows)
+    chart = _chart(title, caption, spec, rows)
+    return chart and marking_limits(chart)
 
 
 def _points(group: Group, rules: Sequence[str]) -> list[dict[str, Any]]:

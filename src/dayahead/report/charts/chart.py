@@ -5,7 +5,8 @@ Names from users' files appear only as data values, never in a field name or an 
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from statistics import median_low
 from typing import Any
 
@@ -19,6 +20,8 @@ INK, MUTED, RULE_LINE = "#1e2733", "#5f6b7a", "#e6e9ed"
 HEIGHT = 240
 _SPIKE = 50
 HOLLOW = " Hollow marks are unproved or approximate."
+ON_LIMIT = "rests on the price floor or cap"
+_ALERT = "#c0392b"
 THEME: Spec = {
     "font": "Helvetica, Arial, Liberation Sans, sans-serif",
     "view": {"stroke": None},
@@ -152,6 +155,25 @@ def points(rules: Sequence[str], size: int = 60, opacity: float = 0.9, **more: A
             ("!!datum.Labels", {"filled": False, "strokeWidth": 1.4}),
         )
     ]
+
+
+def limit_note(on_limit: object) -> str:
+    """The value of the column `Note`."""
+    return ON_LIMIT if on_limit else ""
+
+
+def marking_limits(chart: Chart) -> Chart:
+    """Put a red square round each point that has a `Note`, and add the note to the tooltips."""
+    if not any(chart.columns["Note"]):
+        return replace(chart, columns={k: v for k, v in chart.columns.items() if k != "Note"})
+    spec = deepcopy(chart.spec)
+    points = spec if "encoding" in spec else spec["layer"][0]
+    points["encoding"]["tooltip"] += tooltip("Note")
+    look = {"shape": "square", "filled": False, "size": 230, "strokeWidth": 1.2, "color": _ALERT}
+    square = {"transform": [{"filter": "!!datum.Note"}], "mark": {"type": "point", **look}}
+    points["layer"].append(square)
+    caption = f"{chart.caption} A red square marks what rests on the price floor or cap."
+    return replace(chart, spec=spec, caption=caption.strip())
 
 
 def tooltip(*texts: str, **numbers: str) -> list[Spec]:

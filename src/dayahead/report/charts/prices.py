@@ -12,6 +12,8 @@ from dayahead.report.charts.chart import (
     Chart,
     Spec,
     category,
+    limit_note,
+    marking_limits,
     quantity,
     rounded,
     rule_colour,
@@ -20,7 +22,7 @@ from dayahead.report.charts.chart import (
     tooltip,
 )
 from dayahead.report.rules import baseline, traits
-from dayahead.report.stored import Columns
+from dayahead.report.stored import Columns, rests_on_limit
 from dayahead.report.text import CENT
 
 # Up to here, a day is drawn as points side by side rather than as lines.
@@ -47,6 +49,7 @@ def price_chart(prices: Mapping[str, Columns]) -> Chart:
         "from": rounded(np.maximum(low, bottom - room)),
         "to": rounded(np.minimum(high, top + room)),
         "published": rounded(published) + [None] * (len(published) * (len(rules) - 1)),
+        "Note": [limit_note(on) for table in prices.values() for on in rests_on_limit(table)],
     }
     y = quantity("price", "EUR/MWh", scale={"zero": False, "padding": 8})
     details = tooltip("Rule", "period", price="Price", low="Lowest", high="Highest")
@@ -66,25 +69,29 @@ def price_chart(prices: Mapping[str, Columns]) -> Chart:
         caption += " A pale bar spans the prices that serve equally well; a long one is cut short."
     if not np.isnan(published).all():
         spec["layer"].append(_published(y, spec["layer"][0]["encoding"]["x"]))
-    return Chart("Prices", caption.strip(), spec, columns, ["zone"])
+    return marking_limits(Chart("Prices", caption.strip(), spec, columns, ["zone"]))
 
 
 def difference_chart(prices: Mapping[str, Columns]) -> Chart | None:
     """Against the published prices if there are any, and otherwise against the baseline rule."""
     first = next(iter(prices.values()))
     reference, name = first["published_price"], "the published price"
+    on_limit = np.zeros(len(reference), bool)
     if np.isnan(reference).all():
         base = baseline(prices)
         reference, name = prices[base]["price"], traits(base).phrase
+        on_limit = rests_on_limit(prices[base])
         prices = {rule: table for rule, table in prices.items() if rule != base}
     if not prices:
         return None
     differences = [table["price"] - reference for table in prices.values()]
-    columns = {**_places(prices), "difference": rounded(differences)}
+    notes = [limit_note(on) for table in prices.values() for on in on_limit | rests_on_limit(table)]
+    columns = {**_places(prices), "difference": rounded(differences), "Note": notes}
     y = quantity("difference", "EUR/MWh", scale={"padding": 8, "zero": True})
     details = tooltip("Rule", "period", difference="Difference")
     spec = _over_the_day(list(prices), int(first["period"].max()), y, details, [])
-    return Chart(f"Difference from {name}", "Above zero, buyers pay more.", spec, columns, ["zone"])
+    caption = "Above zero, buyers pay more."
+    return marking_limits(Chart(f"Difference from {name}", caption, spec, columns, ["zone"]))
 
 
 def curve_chart() -> Chart:

@@ -11,14 +11,16 @@ from dayahead.report.charts.chart import (
     Chart,
     by_column,
     has_spikes,
+    limit_note,
     logarithmic,
+    marking_limits,
     points,
     quantity,
     rule_colour,
     tooltip,
 )
 from dayahead.report.rules import traits
-from dayahead.report.stored import read_table
+from dayahead.report.stored import read_table, rests_on_limit
 from dayahead.report.text import CENT
 
 _FIGURES = {
@@ -85,7 +87,8 @@ def _chart(sweep: Sweep, key: str, values: list[float], rows: list[dict[str, Any
         "layer": layers,
     }
     caption += HOLLOW * any(row["Labels"] and row[key] is not None for row in rows)
-    return Chart(title, caption, spec, by_column(rows))
+    chart = Chart(title, caption, spec, by_column(rows))
+    return marking_limits(chart) if key == "price" else chart
 
 
 def _row(case: Case, run: Run) -> dict[str, Any]:
@@ -100,6 +103,7 @@ def _row(case: Case, run: Run) -> dict[str, Any]:
             key: float(prices[column].mean()) if prices else None
             for key, column in (("price", "price"), ("low", "price_low"), ("high", "price_high"))
         },
+        "Note": limit_note(prices and rests_on_limit(prices).any()),
         "make_whole": case.figure(run.rule, "make_whole"),
         "lost_opportunity": run.lost_opportunity,
         "loss": loss.value if loss else None,

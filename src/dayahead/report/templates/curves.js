@@ -32,10 +32,11 @@ function within(corners, low, high) {
 function curveRows(sets, { zone, period, rule, zoom }) {
   const curves = sets.find(({ rules }) => rule in rules);
   const node = curves.zones.indexOf(zone) * curves.periods + Number(period) - 1;
-  const { selection, traded, fixed, price: prices } = curves.rules[rule];
+  const { selection, traded, fixed, price: prices, onLimit } = curves.rules[rule];
   const price = prices[node];
   const [low, high] = priceWindow(curves.prices.slice(curves.starts[2 * node], curves.starts[2 * node + 2]), price, zoom);
-  const rows = [{ curve: "price", price, text: `Price ${price.toFixed(2)}` }];
+  const note = onLimit.includes(node) ? ", which rests on the price floor or cap" : "";
+  const rows = [{ curve: "price", price, text: `Price ${price.toFixed(2)}${note}` }];
   ["Supply", "Demand"].forEach((Side, buys) => {
     const index = 2 * node + buys;
     const ends = buys ? [Infinity, -Infinity] : [-Infinity, Infinity];

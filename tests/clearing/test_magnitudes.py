@@ -1,0 +1,61 @@
+"""Markets whose large numbers, or small differences, are at the edge of a solver's tolerances."""
+
+from pathlib import Path
+
+import pytest
+
+from dayahead.clearing.run import clear_verified
+from dayahead.pricing.catalogue import RULES
+from dayahead.pricing.options import ENGINES, Options
+from dayahead.readers import read_market
+from tests.support.books import block, book, buy, sell
+from tests.support.random_markets import large_market
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("case", "welfare"),
+    [
+        ("imbalance-eur", 684_164_771.28),
+        ("checker-unknown-huf", 3_504_851_863.13),
+        ("small-loss-eur", 10.00),
+    ],
+)
+def test_every_rule_clears_the_case(case, welfare, engine):
+    market = read_market(CASES / case)
+    summaries = {r: clear_verified(market, r, Options(engine=engine)).summary for r in RULES}
+    assert {summary["status"] for summary in summaries.values()} == {"optimal"}
+    assert summaries["european"]["welfare"] == pytest.approx(welfare, abs=0.005)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(("price", "cap"), [(50, 4000), (12_500, 1e6)])
+@pytest.mark.parametrize("size", [10, 1000, 60_000])
+@pytest.mark.parametrize(("more", "accepted"), [(0.1, 0), (0, 1)])
+def test_a_block_that_loses_half_a_cent_is_rejected(more, accepted, size, price, cap, engine):
+    # With the block on, the small offers hold the prices 0.05 below and above its own.
+    market = book(
+        *(buy(size + more, cap), buy(size, cap, period=2)),
+        *(sell(0.1, price - 0.05), sell(0.1, price + 0.05, period=2)),
+        block(sell(size + more, price), sell(size, price, period=2)),
+    )
+    outcome = clear_verified(market, "european", Options(engine=engine))
+    assert outcome.bids.commitment.tolist() == [accepted]
+
+
+@pytest.mark.parametrize(
+    ("seed", "sizes", "rule"),
+    [
+        pytest.param(222, (), "chp", id="HiGHS fails under its usual scaling"),
+        pytest.param(298, (), "ip", id="nearly parallel rows"),
+        pytest.param(467, (), "european", id="stale factors leave an imbalance"),
+        pytest.param(628, (), "chp", id="an imprecise point makes the prices look empty"),
+        pytest.param(1840, (), "join", id="equal prices of 3e10 differ in the last place"),
+        pytest.param(1_000_057, (10, 24), "ip", id="free angles look unbounded"),
+        pytest.param(1_000_292, (10, 24), "ip", id="rounding looks infeasible"),
+    ],
+)
+def test_a_market_that_strains_the_solver_clears(seed, sizes, rule):
+    assert clear_verified(large_market(seed, *sizes)[0], rule).summary["status"] == "optimal"
