@@ -17,6 +17,7 @@ from dayahead.market import NONE, Kind
 
 TIE = 1e-3  # EUR between selections that count as equally good
 _BINDING = 1e-7
+_ROUNDING = 1e-12
 
 
 class Lp:
@@ -45,6 +46,7 @@ class Lp:
             highs.run()
             if highs.getModelStatus() == status.kOptimal:
                 point = np.array(highs.getSolution().col_value)
+                point[np.abs(point) < _ROUNDING] = 0
                 return gain @ point, point
             if highs.getModelStatus() in (status.kInfeasible, status.kUnbounded):
                 return (
