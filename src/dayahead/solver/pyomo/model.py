@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from dayahead.arrays import Floats
+from dayahead.arrays import Floats, components
 from dayahead.market import NONE, Kind, Market
 from dayahead.market.participants import group_of
 
@@ -157,6 +157,12 @@ def _add_network(m: Model, market: Market) -> None:
 
     m.flow = pyo.Var(m.L, bounds=lambda m, k: (-capacity[k] if k in m.DC else 0, capacity[k]))
     m.angle = pyo.Var(sorted({(z, period[k]) for k in m.DC for z in (source[k], sink[k])}))
+    # One angle of each island is the reference for the others.
+    ends = (market.node(end, lines.period)[list(m.DC)] for end in (lines.source, lines.sink))
+    island = components(market.nodes, *ends)
+    for (z, t), angle in m.angle.items():
+        if island[node := market.node(z, t)] == node:
+            angle.bounds = 0, 0
     m.position = pyo.Var(
         m.Z,
         m.T,
