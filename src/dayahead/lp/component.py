@@ -31,14 +31,14 @@ class Component:
         self._can_move = np.ones(len(inside), bool)
         self._can_move[self._tied] = np.abs(self._directions).max(axis=1, initial=0) > _NEGLIGIBLE
 
-    def ranges(self, wanted: Ints) -> tuple[Floats, Floats]:
+    def ranges(self, wanted: Ints, bounded: bool = False) -> tuple[Floats, Floats]:
         moves = self._moves
         # Each vertex found may show, for free, that other variables reach their own bounds.
         least, most = np.zeros(len(self._inside)), np.zeros(len(self._inside))
         for variable in wanted[self._can_move[wanted]]:
             for sign, reached, bound in ((-1, least, moves.lower), (1, most, moves.upper)):
                 if reached[variable] != bound[variable]:
-                    vertex = self._vertex(sign * (np.arange(len(least)) == variable))
+                    vertex = self._vertex(sign * (np.arange(len(least)) == variable), bounded)
                     if vertex is None:
                         reached[variable] = sign * np.inf
                     else:
@@ -87,10 +87,10 @@ class Component:
         basis[alone, count + np.arange(len(alone))] = 1
         return basis / scale[:, None]
 
-    def _vertex(self, weights: Floats) -> Floats | None:
+    def _vertex(self, weights: Floats, bounded: bool = False) -> Floats | None:
         self._simplex.set_objective(np.arange(len(weights)), weights.astype(float))
         ends = np.where(weights > 0, self._moves.upper, self._moves.lower)[weights != 0]
-        is_open = bool(np.isinf(ends).any())
+        is_open = not bounded and bool(np.isinf(ends).any())
         status = self._simplex.solve([Status.OPTIMAL, *[Status.UNBOUNDED] * is_open])
         return self._simplex.point() if status is Status.OPTIMAL else None
 

@@ -48,12 +48,15 @@ class Region:
         """Bounds that hold for each variable; `ranges` gives the tightest."""
         return self._outward(self._lower), self._outward(self._upper)
 
-    def ranges(self, count: int) -> tuple[Floats, Floats]:
-        """The least and greatest value of each of the first `count` variables."""
+    def ranges(self, count: int, *, bounded: bool = False) -> tuple[Floats, Floats]:
+        """The least and greatest value of each of the first `count` variables.
+
+        If they are known to be `bounded`, a solver that says otherwise is not believed.
+        """
         low, high = self._lower.copy(), self._upper.copy()
         for members, component in self._components:
             wanted = np.flatnonzero(members < count)
-            low[members[wanted]], high[members[wanted]] = component.ranges(wanted)
+            low[members[wanted]], high[members[wanted]] = component.ranges(wanted, bounded)
         return self._outward(low)[:count], self._outward(high)[:count]
 
     def greatest(self, weights: Floats) -> float:

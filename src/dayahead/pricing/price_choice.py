@@ -34,7 +34,7 @@ def midpoint_prices(
 
     def choose(limits: Floats) -> tuple[Floats, Floats, Floats]:
         region = Region(_closed(duals, whole.any_point(), *ends, limits)) if is_open else whole
-        low, high = region.ranges(market.nodes) if is_open else ends
+        low, high = region.ranges(market.nodes, bounded=True) if is_open else ends
         target = np.where(np.isinf(own), (low, high), own).mean(axis=0)
         target[market.node(reference.zone, reference.period)] = reference.price
         return _nearest(region, target, limits), low, high

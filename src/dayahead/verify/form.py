@@ -1,6 +1,7 @@
 """That an outcome is complete, belongs to its market, and claims no more than it shows."""
 
 import math
+import re
 from dataclasses import fields
 
 import numpy as np
@@ -73,6 +74,9 @@ def check_claims(found: Findings, market: Market, outcome: Outcome) -> None:
         texts = summary.get(key)
         kept = isinstance(texts, list) and all(t in texts for t in getattr(market.origin, key))
         found.require(kept, f"{key} in the summary is not a list with all of the market's")
+    marks = f"{prices.rests_on_limit.sum():,}"
+    warned = re.findall(r"([\d,]+) prices? rests? on price_floor", str(summary.get("warnings")))
+    found.require(marks in (warned or ["0"]), f"no warning counts {marks} prices as rests_on_limit")
     _check_published(found, market, outcome)
 
 

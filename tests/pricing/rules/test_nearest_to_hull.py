@@ -31,7 +31,7 @@ def test_every_step_toward_the_hull_prices_costs(rule, aim):
         for move in np.vstack([np.ones(market.nodes), periods, np.eye(market.nodes)]) * way:
             if np.abs(move).max() > 1e-3:
                 moved = ours + 0.05 * move
-                nearer = replace(pricing, prices=Prices(moved, moved, moved))
+                nearer = replace(pricing, prices=Prices(moved, moved, moved, 0 * moved))
                 assert settle(nearer, Trace.of()).summary[aim] > least + 1e-7, market.name
                 steps_tried += 1
     assert steps_tried > 100

@@ -82,7 +82,8 @@ def test_rounding_in_the_flows_does_not_push_min_make_whole_away_from_the_hull_p
         steps=steps.take(kept | (steps.bid >= 0)),
         lines=lines.having(capacity=lines.capacity * 0.1),
     )
-    hull, found = (clear_verified(thin, rule) for rule in ("chp", "min_make_whole"))
+    wide = Options(price_floor=-1e6, price_cap=1e6)
+    hull, found = (clear_verified(thin, rule, wide) for rule in ("chp", "min_make_whole"))
     assert found.summary["make_whole"] == pytest.approx(0, abs=1e-6)
     # A separate linear program confirms that no nearer prices are free of losses.
     assert np.linalg.norm(found.prices.price - hull.prices.price) == pytest.approx(139.48, abs=0.01)

@@ -10,7 +10,7 @@ import numpy as np
 
 from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.solver.clock import Clock
-from dayahead.solver.engine import WELFARE_TOLERANCE, Solution
+from dayahead.solver.engine import WELFARE_TOLERANCE, Solution, is_clear_gain
 from dayahead.solver.highs.core import Root
 from dayahead.solver.highs.heuristics.dive import dive
 from dayahead.solver.highs.heuristics.schedule import HeuristicSchedule
@@ -45,5 +45,8 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
     value = lp.solve_precisely(incumbent.selection, incumbent.selection)
     x = lp.point()
     x[:bids] = incumbent.selection
-    clock.record(value * hours, tree.bound * hours, final=True)
-    return Solution(formulation.allocation(x), tree.bound * hours, tree.done)
+    # A finished tree's bound is this selection's own value, from a less precise solve.
+    is_same = tree.done and not is_clear_gain(tree.bound - value, value)
+    bound = (value if is_same else tree.bound) * hours
+    clock.record(value * hours, bound, final=True)
+    return Solution(formulation.allocation(x), bound, tree.done)
