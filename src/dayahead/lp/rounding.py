@@ -24,10 +24,17 @@ _UNIT = 2.0**-10
 def corrected(polytope: Polytope, x: Floats, tolerance: float = 0) -> Floats | None:
     """The point nearest to x that breaks no row by more than its rounding and the tolerance."""
     x = np.clip(x, polytope.lower, polytope.upper)
-    moves = _with_room(polytope, x, tolerance)
+    # A correction uses all the room that it gets, so it gets little at first.
+    for rounding in (ROUNDING / 10, ROUNDING):
+        if (move := _least_move(_with_room(polytope, x, rounding, tolerance))) is not None:
+            return np.clip(x + move, polytope.lower, polytope.upper)
+    return None
+
+
+def _least_move(moves: Polytope) -> Floats | None:
+    size, matrix = len(moves.lower), moves.matrix
     if np.maximum(moves.row_lower, -moves.row_upper).max(initial=0) <= _HARMLESS:
-        return x
-    size, matrix = len(x), moves.matrix
+        return np.zeros(size)
     rises_and_falls = Polytope(
         np.zeros(2 * size),
         np.concatenate([moves.upper, -moves.lower]) / _UNIT,
@@ -39,7 +46,7 @@ def corrected(polytope: Polytope, x: Floats, tolerance: float = 0) -> Floats | N
     if simplex.solve() is not Status.OPTIMAL:
         return None
     rise, fall = simplex.point().reshape(2, -1) * _UNIT
-    return np.clip(x + (rise - fall), polytope.lower, polytope.upper)
+    return rise - fall
 
 
 def point_of(polytope: Polytope, tolerance: float) -> Floats | None:
@@ -65,12 +72,12 @@ def point_of(polytope: Polytope, tolerance: float) -> Floats | None:
     return corrected(polytope, x, tolerance)
 
 
-def _with_room(polytope: Polytope, x: Floats, tolerance: float) -> Polytope:
+def _with_room(polytope: Polytope, x: Floats, rounding: float, tolerance: float) -> Polytope:
     """The moves from x, with each row widened by its rounding and the tolerance."""
     matrix, rows = polytope.matrix, len(polytope.row_lower)
     terms = matrix.value * x[matrix.col]
     activity = total_by(matrix.row, terms, rows)
-    room = tolerance + ROUNDING * total_by(matrix.row, np.abs(terms), rows)
+    room = tolerance + rounding * total_by(matrix.row, np.abs(terms), rows)
     return Polytope(
         polytope.lower - x,
         polytope.upper - x,
