@@ -1,6 +1,7 @@
 """HiGHS behind a small, checked surface."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from enum import Enum
 
 import highspy
@@ -45,10 +46,11 @@ _STATUSES = {
 # An infeasibility below this may be magnified rounding, so it needs every method to agree.
 _BARELY = 1e-4
 _BOUNDED = Status.OPTIMAL, Status.INFEASIBLE, Status.CUT_OFF
-# From a cold start: each method with HiGHS's usual scaling, by the largest entries, and with none.
+# From a cold start: each method with HiGHS's usual scaling, by the largest entries, and with none;
+# and last with the bounds in units 2^10 times as large.
 _OTHER_WAYS = [
-    {"simplex_strategy": method, "simplex_scale_strategy": scaling}
-    for scaling in (2, 4, 0)
+    {"simplex_strategy": method, "simplex_scale_strategy": scaling, "user_bound_scale": bounds}
+    for scaling, bounds in ((2, 0), (4, 0), (0, 0), (2, -10))
     for method in (DUAL, PRIMAL)
 ]
 
@@ -147,6 +149,13 @@ class Simplex:
         self.solve_to_optimum()
         self.factorise()
         return self.solve_to_optimum()
+
+    @contextmanager
+    def strictly(self) -> Iterator[None]:
+        """With the least feasibility tolerance that HiGHS allows."""
+        self.set(primal_feasibility_tolerance=1e-10)
+        yield
+        self.set(primal_feasibility_tolerance=_OPTIONS["primal_feasibility_tolerance"])
 
     def factorise(self) -> None:
         """Start the next solve from fresh factors: many updates leave errors of 1e-6."""

@@ -19,6 +19,8 @@ from dayahead.pricing.options import Options
 _APART = np.array([-1e-3 / np.pi, 1e-3])
 # A price that follows by less than this share of the cap's move stands still.
 _STILL = 1e-5
+# EUR per hour. Payments up to this add up to the cent.
+_PAYABLE = 3e12
 
 
 def midpoint_prices(
@@ -30,12 +32,12 @@ def midpoint_prices(
     """
     whole, reference = Region(duals), market.reference_prices
     ends = whole.ranges(market.nodes)
-    is_open = np.isinf(ends).any()
+    is_open, farthest = np.isinf(ends).any(), _farthest_aim(market)
 
     def choose(limits: Floats) -> tuple[Floats, Floats, Floats]:
         region = Region(_closed(duals, whole.any_point(), *ends, limits)) if is_open else whole
         low, high = region.ranges(market.nodes, bounded=True) if is_open else ends
-        target = np.where(np.isinf(own), (low, high), own).mean(axis=0)
+        target = np.where(np.isinf(own), (low, high), own).mean(axis=0).clip(-farthest, farthest)
         target[market.node(reference.zone, reference.period)] = reference.price
         return _nearest(region, target, limits), low, high
 
@@ -53,6 +55,12 @@ def nearest_prices(duals: Polytope, target: Prices, options: Options) -> Prices:
     if target.shift.any() or _reaches(value, limits):
         moved = _nearest(region, target.value + target.shift, wider)
     return Prices(value, value, value, _shift(value, moved, options))
+
+
+def _farthest_aim(market: Market) -> Floats:
+    """Per node. A small step of a large bid can leave an interval with a middle of billions."""
+    payable = np.tile(_PAYABLE / market.position_limit, len(market.zones))
+    return np.maximum(payable, np.abs(market.steps.price).max(initial=0))
 
 
 def _nearest(region: Region, target: Floats, limits: Floats) -> Floats:
@@ -82,11 +90,10 @@ def _shift(value: Floats, moved: Floats, options: Options) -> Floats:
 def _tidy(prices: Floats) -> Floats:
     """Remove rounding noise from prices that are equal, or are round numbers."""
     values, place = np.unique(prices, return_inverse=True)
-    noise = ROUNDING * np.abs(values)
-    is_new = np.diff(values, prepend=-np.inf) > noise
+    is_new = np.diff(values, prepend=-np.inf) > ROUNDING * np.abs(values)
     values = values[is_new][np.cumsum(is_new) - 1]
     rounded = values.round(6)
-    return np.where(np.abs(values - rounded) < 1e-10 + noise, rounded, values)[place] + 0.0
+    return np.where(np.abs(values - rounded) < 1e-10, rounded, values)[place] + 0.0
 
 
 def _closed(duals: Polytope, inside: Floats, low: Floats, high: Floats, limits: Floats) -> Polytope:

@@ -118,7 +118,20 @@ class WindowLP:
         if self.solve(lower, upper) == -np.inf:
             return -np.inf
         self.simplex.factorise()
-        return self.solve(lower, upper)
+        value = self.solve(lower, upper)
+        if self._beyond_bounds() > INTEGRAL:
+            # The usual tolerance, on the ratio of a bid of tens of GW, is too many MW.
+            with self.simplex.strictly():
+                value = max(self.solve(lower, upper), value)
+        return value
+
+    def _beyond_bounds(self) -> float:
+        """The most MW by which a commitment or a block's remainder exceeds its bounds."""
+        program, x = self.program, self.leading_columns()
+        whole, first = program.polytope, program.first_segment
+        upper = (whole.upper * program.per_column(self.commitments()))[:first]
+        beyond = np.maximum(x - upper, whole.lower[:first] - x)
+        return float((beyond * program.size[:first]).max(initial=0))
 
     def commitments(self) -> Floats:
         return np.clip(self._solution[: self.program.bids], self._lower, self._upper)
