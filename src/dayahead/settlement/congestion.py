@@ -31,8 +31,15 @@ def congestion(market: Market, allocation: Allocation, prices: Floats) -> Conges
         gain = network.withdrawals.transposed().times(-above, len(network.polytope.lower))
         simplex = Simplex(network.polytope, gain)
         best = float(gain @ simplex.solve_precisely())
+        # Once more, for what these duals leave unexplained: that removes most of their rounding.
+        whole, duals = network.polytope, simplex.duals()
+        binding = np.flatnonzero(duals)
+        simplex.set_row_bounds(binding, whole.row_upper[binding], whole.row_upper[binding])
+        left = gain - whole.matrix.transposed().times(duals, len(gain))
+        simplex.set_objective(np.arange(len(gain)), left)
+        simplex.solve_to_optimum()
         line_price[network.dc_lines] = np.abs(simplex.reduced_costs()[network.dc_columns])
-        limit_price = np.maximum(simplex.duals()[: len(limits)], 0)
+        limit_price = np.maximum((duals + simplex.duals())[: len(limits)], 0)
     else:
         best = float(line_price @ lines.capacity)
     position = allocation.position[market.node(factors.zone, limits.period[factors.constraint])]
