@@ -10,7 +10,7 @@ import numpy as np
 
 from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.solver.clock import Clock
-from dayahead.solver.engine import WELFARE_TOLERANCE, Solution, is_clear_gain
+from dayahead.solver.engine import WELFARE_TOLERANCE, Solution
 from dayahead.solver.highs.core import Root
 from dayahead.solver.highs.heuristics.dive import dive
 from dayahead.solver.highs.heuristics.schedule import HeuristicSchedule
@@ -25,7 +25,7 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
     incumbent = Incumbent(WELFARE_TOLERANCE / hours)
     value, selection = dive(lp, np.ones(bids, bool), clock)
     if value > -np.inf:
-        incumbent.offer(value, selection)
+        incumbent.offer(lp.solve_precisely(selection, selection), selection)
     # Choosing prices, settling, storing and checking take about as long as the relaxation did.
     clock.reserve(root.seconds)
     tree = Tree(root, incumbent, NoLossTest(formulation, lp) if european else None)
@@ -45,8 +45,5 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
     value = lp.solve_precisely(incumbent.selection, incumbent.selection)
     x = lp.point()
     x[:bids] = incumbent.selection
-    # A finished tree's bound is this selection's own value, from a less precise solve.
-    is_same = tree.done and not is_clear_gain(tree.bound - value, value)
-    bound = (value if is_same else tree.bound) * hours
-    clock.record(value * hours, bound, final=True)
-    return Solution(formulation.allocation(x), bound, tree.done)
+    clock.record(value * hours, tree.bound * hours, final=True)
+    return Solution(formulation.allocation(x), tree.bound * hours, tree.done)

@@ -66,6 +66,9 @@ class Tree:
 
         self.nodes += 1
         value = core.lp.solve(state == 1, state != 0, cutoff)
+        if self._could_win(value, state) and not fractional(core.lp.commitments(), core.size).any():
+            # It may become the incumbent, whose value prunes all others.
+            value = core.lp.solve_precisely(state == 1, state != 0)
         if not self._could_win(value, state):
             return
         commitment, reduced_costs = core.lp.commitments(), core.lp.reduced_costs()
