@@ -3,37 +3,27 @@
 from dataclasses import replace
 from functools import cached_property
 
-import daqp
 import numpy as np
 
 from dayahead.arrays import Floats, Ints, positions
-from dayahead.errors import NoSolutionError
 from dayahead.lp.null_space import null_space
 from dayahead.lp.polytope import Polytope
+from dayahead.lp.projection import project
+from dayahead.lp.rounding import corrected
 from dayahead.lp.simplex import PRIMAL, Simplex, Status
 
 _NEGLIGIBLE = 1e-9
 # Weight, relative to the least real one, that holds a weightless variable near its last value.
 _PROXIMAL_WEIGHT = 1e-4
 _PROXIMAL_ROUNDS = 200
-# Directions. Up to here one dense solve is quickest.
-_SMALL = 200
 
 
 class Component:
     def __init__(self, polytope: Polytope, inside: Floats) -> None:
         """`inside` is any point of the polytope. Everything is measured from it."""
-        self._inside, matrix = inside, polytope.matrix
-        activity = matrix.times(inside, len(polytope.row_lower))
+        self.polytope, self._inside, matrix = polytope, inside, polytope.matrix
         self._is_equality = polytope.row_lower == polytope.row_upper
-        # The origin is feasible exactly, so rounding can never make the component look empty.
-        self._moves = Polytope(
-            np.minimum(polytope.lower - inside, 0),
-            np.maximum(polytope.upper - inside, 0),
-            matrix,
-            np.minimum(polytope.row_lower - activity, 0) * ~self._is_equality,
-            np.maximum(polytope.row_upper - activity, 0) * ~self._is_equality,
-        )
+        self._moves = polytope.moves_from(inside)
         equalities = matrix.take(self._is_equality[matrix.row])
         # The variables in equalities, and the directions in which they can move together.
         self._tied, column = np.unique(equalities.col, return_inverse=True)
@@ -41,14 +31,14 @@ class Component:
         self._can_move = np.ones(len(inside), bool)
         self._can_move[self._tied] = np.abs(self._directions).max(axis=1, initial=0) > _NEGLIGIBLE
 
-    def ranges(self, wanted: Ints) -> tuple[Floats, Floats]:
+    def ranges(self, wanted: Ints, bounded: bool = False) -> tuple[Floats, Floats]:
         moves = self._moves
         # Each vertex found may show, for free, that other variables reach their own bounds.
         least, most = np.zeros(len(self._inside)), np.zeros(len(self._inside))
         for variable in wanted[self._can_move[wanted]]:
             for sign, reached, bound in ((-1, least, moves.lower), (1, most, moves.upper)):
                 if reached[variable] != bound[variable]:
-                    vertex = self._vertex(sign * (np.arange(len(least)) == variable))
+                    vertex = self._vertex(sign * (np.arange(len(least)) == variable), bounded)
                     if vertex is None:
                         reached[variable] = sign * np.inf
                     else:
@@ -77,11 +67,16 @@ class Component:
 
         aim = np.where(pulled, target - self._inside, 0)
         for _ in range(_PROXIMAL_ROUNDS):
-            move = basis @ _project(basis.T @ (weight * aim), rows, lower, upper)
+            move = basis @ project(basis.T @ (weight * aim), rows, lower, upper)
             if np.abs(move - aim)[~pulled].max(initial=0) * _PROXIMAL_WEIGHT < _NEGLIGIBLE / 10:
                 break
             aim = np.where(pulled, aim, move)
-        return self._inside + np.clip(move, moves.lower, moves.upper)
+        # Unequal weights and far targets magnify the rounding in a projection.
+        move = np.clip(move, moves.lower, moves.upper)
+        if (x := corrected(self.polytope, self._inside + move)) is not None:
+            return x
+        better = corrected(moves, move)
+        return self._inside + (move if better is None else better)
 
     def _basis(self, scale: Floats) -> Floats:
         """Coordinates for the moves, in which the scaled distance is the plain one."""
@@ -92,9 +87,12 @@ class Component:
         basis[alone, count + np.arange(len(alone))] = 1
         return basis / scale[:, None]
 
-    def _vertex(self, weights: Floats) -> Floats | None:
+    def _vertex(self, weights: Floats, bounded: bool = False) -> Floats | None:
         self._simplex.set_objective(np.arange(len(weights)), weights.astype(float))
-        return self._simplex.point() if self._simplex.solve() is Status.OPTIMAL else None
+        ends = np.where(weights > 0, self._moves.upper, self._moves.lower)[weights != 0]
+        is_open = not bounded and bool(np.isinf(ends).any())
+        status = self._simplex.solve([Status.OPTIMAL, *[Status.UNBOUNDED] * is_open])
+        return self._simplex.point() if status is Status.OPTIMAL else None
 
     @cached_property
     def _simplex(self) -> Simplex:
@@ -102,44 +100,3 @@ class Component:
         # Only the objective changes, so the last vertex stays feasible for the primal method.
         simplex.set(simplex_strategy=PRIMAL)
         return simplex
-
-
-def _project(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
-    """The nearest point with lower <= rows x <= upper, which the origin is known to meet.
-
-    The answer differs from `point` only along the rows that bind, and these are usually few. So a
-    large problem is solved in the span of the rows that have been broken so far.
-    """
-    nearest, kept = point, np.zeros(len(rows), bool)
-    while True:
-        activity = rows @ nearest
-        broken = ~kept & ((activity < lower) | (activity > upper))
-        if not broken.any():
-            return nearest
-        kept |= broken
-        if len(point) <= max(_SMALL, kept.sum()):
-            return _solve_projection(point, rows, lower, upper)
-        span, within = np.linalg.qr(rows[kept].T)
-        inside = span.T @ point
-        moved = _solve_projection(inside, within.T, lower[kept], upper[kept])
-        nearest = point + span @ (moved - inside)
-
-
-def _solve_projection(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
-    iterations = 100 * (len(rows) + 10)
-    # Two rows that face each other can leave no room at all; a sliver lets the method through.
-    for sliver in (0.0, 1e-10, 1e-8):
-        nearest, _, exit_flag, _ = daqp.solve(
-            np.eye(len(point)),
-            -point,
-            np.ascontiguousarray(rows),
-            np.minimum(upper + sliver, 1e30),
-            np.maximum(lower - sliver, -1e30),
-            primal_tol=max(sliver, 1e-11),
-            iter_limit=iterations,
-            # By default, ten tiny steps in a row count as cycling.
-            cycle_tol=iterations,
-        )
-        if exit_flag == 1:
-            return np.array(nearest)
-    raise NoSolutionError(f"The choice among equally good solutions failed (code {exit_flag}).")

@@ -1,5 +1,7 @@
 """HiGHS behind a small, checked surface."""
 
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from enum import Enum
 
 import highspy
@@ -41,6 +43,16 @@ _STATUSES = {
     highspy.HighsModelStatus.kObjectiveBound: Status.CUT_OFF,
     highspy.HighsModelStatus.kIterationLimit: Status.CUT_OFF,
 }
+# An infeasibility below this may be magnified rounding, so it needs every method to agree.
+_BARELY = 1e-4
+_BOUNDED = Status.OPTIMAL, Status.INFEASIBLE, Status.CUT_OFF
+# From a cold start: each method with HiGHS's usual scaling, by the largest entries, and with none;
+# and last with the bounds in units 2^10 times as large.
+_OTHER_WAYS = [
+    {"simplex_strategy": method, "simplex_scale_strategy": scaling, "user_bound_scale": bounds}
+    for scaling, bounds in ((2, 0), (4, 0), (0, 0), (2, -10))
+    for method in (DUAL, PRIMAL)
+]
 
 
 class Simplex:
@@ -88,38 +100,66 @@ class Simplex:
         _check(self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
         self.set(mip_rel_gap=0.0, mip_abs_gap=1e-7, mip_feasibility_tolerance=1e-9)
 
-    def solve(self) -> Status:
+    def solve(self, possible: Collection[Status] = _BOUNDED) -> Status:
+        """An ending that is not `possible` is numerical trouble, and other ways are tried."""
         self.highs.run()
-        if self.highs.getModelStatus() not in _STATUSES:
-            # A warm start can end in numerical trouble that a cold one avoids.
-            self.highs.clearSolver()
-            self.highs.run()
-        if self.highs.getModelStatus() not in _STATUSES:
-            self._run_other_method()
-        status = self.highs.getModelStatus()
-        if status not in _STATUSES:
-            raise NoSolutionError(f"HiGHS stopped with {self.highs.modelStatusToString(status)}.")
-        return _STATUSES[status]
+        endings = [self._status()]
+        for options in _OTHER_WAYS:
+            if endings[-1] in possible and not self._is_barely_infeasible():
+                break
+            self._run_afresh(options)
+            endings.append(self._status())
+        for status in reversed(endings):
+            if status and status in possible:
+                return status
+        ending = self.highs.modelStatusToString(self.highs.getModelStatus())
+        raise NoSolutionError(f"HiGHS could not solve a linear program ({ending}).")
 
-    def _run_other_method(self) -> None:
-        """With very large coefficients, the primal method ends well where the dual one fails."""
-        usual = self.highs.getOptionValue("simplex_strategy")[1]
+    def _is_barely_infeasible(self) -> bool:
+        return (
+            self.highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            and self.highs.getInfo().max_primal_infeasibility < _BARELY
+        )
+
+    def _status(self) -> Status | None:
+        status = self.highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kUnknown:
+            # A primal and dual feasible basis is optimal. HiGHS doubts one whose two objectives
+            # differ, as they do by rounding when large terms cancel.
+            info, feasible = self.highs.getInfo(), highspy.SolutionStatus.kSolutionStatusFeasible
+            if info.basis_validity and (
+                info.primal_solution_status == info.dual_solution_status == int(feasible)
+            ):
+                return Status.OPTIMAL
+        return _STATUSES.get(status)
+
+    def _run_afresh(self, options: dict[str, int]) -> None:
+        usual = {name: self.highs.getOptionValue(name)[1] for name in options}
         self.highs.clearSolver()
-        self.set(simplex_strategy=DUAL if usual == PRIMAL else PRIMAL)
+        self.set(**options)
         self.highs.run()
-        self.set(simplex_strategy=usual)
+        self.set(**usual)
 
     def solve_to_optimum(self) -> Floats:
         """For a program that is known to have an optimum."""
-        if (status := self.solve()) is not Status.OPTIMAL:
-            raise NoSolutionError(f"HiGHS found a program {status.value} that cannot be so.")
+        self.solve([Status.OPTIMAL])
         return self.point()
 
     def solve_precisely(self) -> Floats:
-        """Factorise the optimal basis afresh: many updates leave errors of 1e-6 in the duals."""
         self.solve_to_optimum()
-        _check(self.highs.setBasis(self.highs.getBasis()))
+        self.factorise()
         return self.solve_to_optimum()
+
+    @contextmanager
+    def strictly(self) -> Iterator[None]:
+        """With the least feasibility tolerance that HiGHS allows."""
+        self.set(primal_feasibility_tolerance=1e-10)
+        yield
+        self.set(primal_feasibility_tolerance=_OPTIONS["primal_feasibility_tolerance"])
+
+    def factorise(self) -> None:
+        """Start the next solve from fresh factors: many updates leave errors of 1e-6."""
+        _check(self.highs.setBasis(self.highs.getBasis()))
 
     def value(self) -> float:
         return -float(self.highs.getObjectiveValue())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.arrays import Floats, Ints, total_by
+from dayahead.arrays import Floats, Ints, components, total_by
 from dayahead.market import Market
 from dayahead.market.outcome import Allocation
 from dayahead.verify.program import Program
@@ -42,7 +42,10 @@ def add_voltage_law(program: Program, market: Market, lines: Ints, *flows: Ints)
     """Tie DC `lines` to angles. Their flow is the first columns of `flows` less any second."""
     if not len(lines):
         return
-    angle = program.columns(np.zeros(market.nodes), -np.inf, np.inf)
+    # One angle of each island is 0, or rounding could make their common shift look profitable.
+    island = components(market.nodes, *(ends[lines] for ends in line_ends(market)))
+    reach = np.where(island == np.arange(market.nodes), 0, np.inf)
+    angle = program.columns(np.zeros(market.nodes), -reach, reach)
     rows = program.rows(np.zeros(len(lines)), 0.0)
     reactance = market.lines.reactance[lines]
     susceptance = np.median(reactance) / reactance
@@ -73,7 +76,10 @@ def add_position_changes(
         return nodes
     period, position = nodes % market.periods, start.position[nodes]
     limit = market.position_limit[period]
-    change = program.columns(-market.hours * price[nodes], -limit - position, limit - position)
+    # The changes sum to 0, so a period's price level adds nothing to their value but rounding.
+    level = np.median(price[nodes].reshape(-1, market.periods), axis=0)[period]
+    gain = market.hours * (level - price[nodes])
+    change = program.columns(gain, -limit - position, limit - position)
     program.put(program.rows(np.zeros(market.periods), 0.0)[period], change, 1.0)
     room = market.constraints.margin - constraint_flow(market, start.position)
     rows = program.rows(-np.inf, np.maximum(room, 0))

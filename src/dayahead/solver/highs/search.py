@@ -25,7 +25,7 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
     incumbent = Incumbent(WELFARE_TOLERANCE / hours)
     value, selection = dive(lp, np.ones(bids, bool), clock)
     if value > -np.inf:
-        incumbent.offer(value, selection)
+        incumbent.offer(lp.solve_precisely(selection, selection), selection)
     # Choosing prices, settling, storing and checking take about as long as the relaxation did.
     clock.reserve(root.seconds)
     tree = Tree(root, incumbent, NoLossTest(formulation, lp) if european else None)
@@ -42,7 +42,7 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
                 "No selection of bids serves the fixed exchanges under this rule."
             )
         raise NoSolutionError("The search stopped before it found a valid outcome.")
-    value = lp.solve(incumbent.selection, incumbent.selection)
+    value = lp.solve_precisely(incumbent.selection, incumbent.selection)
     x = lp.point()
     x[:bids] = incumbent.selection
     clock.record(value * hours, tree.bound * hours, final=True)
