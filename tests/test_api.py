@@ -144,3 +144,11 @@ def test_european_alone_warns_where_it_is_not_the_exchanges_rule():
     with pytest.warns(UserWarning, match="exchange's rule for this book is `european_mic`"):
         dayahead.clear(market, "european")
     assert not any(dayahead.compare(market, "european,european_mic").warnings)
+
+
+def test_prices_have_their_clock_times_on_the_day_that_skips_an_hour(data_dir):
+    result = dayahead.clear(data_dir / "omie" / "CAB_20250330.1", "ip")
+    assert result.summary["date"] == "2025-03-30"
+    starts = result.prices.query("zone == 'PT'").start.tolist()
+    assert starts[1:3] == ["2025-03-30T01:00:00+01:00", "2025-03-30T03:00:00+02:00"]
+    assert len(starts) == 23

@@ -65,3 +65,13 @@ def test_a_block_that_loses_half_a_cent_is_rejected(more, accepted, size, price,
 )
 def test_a_market_that_strains_the_solver_clears(seed, sizes, rule):
     assert clear_verified(large_market(seed, *sizes)[0], rule).summary["status"] == "optimal"
+
+
+def test_rounding_in_a_small_trade_does_not_move_the_least_make_whole_prices():
+    # The block sells 0.5 MW in period 5, to a buyer of 52 GW, and is far in the money.
+    outcome = clear_verified(large_market(70_216)[0], "min_make_whole")
+    assert outcome.prices.price[4] == 1_600_000
+
+
+def test_the_printed_model_prices_a_market_with_tiny_margins():
+    assert clear_verified(large_market(451)[0], "join", Options(engine="pyomo")).summary["verified"]

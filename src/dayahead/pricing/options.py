@@ -12,7 +12,7 @@ class Options:
     solver: str = "highs"
     # Seconds; the best outcome found by then is returned as `feasible`.
     time_limit: float = 300.0
-    # EUR/MWh; they bound a price only where no bid does.
+    # EUR/MWh; prices keep within them where the bids allow it.
     price_floor: float = -600.0
     price_cap: float = 4000.0
     threads: int = 1

@@ -86,6 +86,7 @@ def _labels(market: Market) -> dict[str, dict[str, Column]]:
     """The columns that repeat the market, so that each table can be read alone."""
     steps, bids, lines, units = market.steps, market.bids, market.lines, market.units
     node_zone, node_period = np.divmod(np.arange(market.nodes), market.periods)
+    starts = [start.isoformat() for start in market.starts]
     published = np.full(market.nodes, np.nan)
     known = market.published_prices
     published[market.node(known.zone, known.period)] = known.price
@@ -101,6 +102,7 @@ def _labels(market: Market) -> dict[str, dict[str, Column]]:
             "zone": Labels(node_zone, market.zones),
             "period": node_period + 1,
             "published_price": published,
+            **({"start": Labels(node_period, starts)} if starts else {}),
         },
         "dispatch": {
             "step": steps.id,

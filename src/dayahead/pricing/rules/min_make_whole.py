@@ -40,10 +40,12 @@ def _scalable_dispatch(market: Market, allocation: Allocation) -> Market:
     traded = steps.having(
         quantity=steps.quantity * allocation.ratio, min_ratio=1.0 * (steps.bid != NONE)
     )
+    is_traded = np.abs(traded.quantity) > _DUST
+    traded, node = traded.take(is_traded), market.step_node[is_traded]
     zone, period = np.divmod(np.arange(market.nodes), market.periods)
     # The network is one more bid: it buys the exports and sells the imports, at no value. They are
     # taken from the trades, as the slightest imbalance would force it to scale down.
-    imports = total_by(market.step_node, traded.quantity, market.nodes) + market.node_exchange
+    imports = total_by(node, traded.quantity, market.nodes) + market.node_exchange
     network = Steps.of(
         zone=zone,
         period=period,
@@ -52,8 +54,14 @@ def _scalable_dispatch(market: Market, allocation: Allocation) -> Market:
         bid=len(bids),
         min_ratio=1.0,
     )
-    everything = Steps.concat(traded, network)
-    everything = everything.take(np.abs(everything.quantity) > _DUST)
+    # An import that is rounding goes to the node's largest trade. Dropped, it would scale down a
+    # block that has 0.5 MW there, and tens of GW elsewhere.
+    is_dust = np.abs(imports) <= _DUST
+    by_size = np.lexsort((-np.abs(traded.quantity), node))
+    largest = by_size[np.unique(node[by_size], return_index=True)[1]]
+    quantity = traded.quantity.copy()
+    quantity[largest] -= (imports * is_dust)[node[largest]]
+    everything = Steps.concat(traded.having(quantity=quantity), network.take(~is_dust))
     # Links stay, so that a parent cannot be dropped without the children that carry it.
     scalable = bids.having(
         kind=np.where(bids.kind == Kind.BLOCK, Kind.BLOCK, Kind.COMPLEX),

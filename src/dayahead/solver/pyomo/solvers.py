@@ -80,6 +80,7 @@ class Highs:
             "mip_rel_gap": 0.0,
             "mip_abs_gap": _GAP,
             "primal_feasibility_tolerance": 1e-9,
+            "dual_feasibility_tolerance": 1e-9,
         }
         never_changes = (
             "check_for_new_or_removed_vars",
