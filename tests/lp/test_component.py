@@ -28,3 +28,11 @@ def test_the_nearest_point_is_that_of_a_general_solver(seed, small, monkeypatch)
         tol=1e-14,
     )
     assert found == pytest.approx(expected.x, abs=1e-6)
+
+
+def test_a_weightless_variable_on_a_larger_scale_does_not_hold_the_others_back():
+    # x <= y / 10,000 and y <= 50,000: so x can reach 5.
+    matrix = Entries(np.array([0, 0]), np.array([0, 1]), np.array([1, -1e-4]))
+    polytope = Polytope(np.zeros(2), np.array([9, 5e4]), matrix, np.full(1, -np.inf), np.zeros(1))
+    found = component.Component(polytope, np.zeros(2)).nearest(np.array([7.0, 0]), np.array([1, 0]))
+    assert found[0] == pytest.approx(5)

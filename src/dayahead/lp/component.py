@@ -55,7 +55,12 @@ class Component:
         pulled = (weight > 0) & self._can_move
         if not pulled.any():
             return self._inside
-        weight = np.where(pulled, weight / weight[pulled].min(), _PROXIMAL_WEIGHT)
+        # A weightless variable is held in the unit of its rows. The dual of a link between blocks of
+        # 10 GW moves by 10,000 for each EUR/MWh, and held as it is would let no price move.
+        reach = np.zeros(len(weight))
+        np.maximum.at(reach, self._moves.matrix.col, np.abs(self._moves.matrix.value))
+        reach = reach.clip(1e-6, 1)
+        weight = np.where(pulled, weight / weight[pulled].min(), _PROXIMAL_WEIGHT * reach**2)
         moves, basis, loose = self._moves, self._basis(np.sqrt(weight)), ~self._is_equality
         limits = moves.matrix.take(loose[moves.matrix.row])
         limits = replace(limits, row=positions(loose)[limits.row])
@@ -68,7 +73,8 @@ class Component:
         aim = np.where(pulled, target - self._inside, 0)
         for _ in range(_PROXIMAL_ROUNDS):
             move = basis @ project(basis.T @ (weight * aim), rows, lower, upper)
-            if np.abs(move - aim)[~pulled].max(initial=0) * _PROXIMAL_WEIGHT < _NEGLIGIBLE / 10:
+            drift = np.abs((move - aim) * reach)[~pulled].max(initial=0)
+            if drift * _PROXIMAL_WEIGHT < _NEGLIGIBLE / 10:
                 break
             aim = np.where(pulled, aim, move)
         # Unequal weights and far targets magnify the rounding in a projection.
