@@ -55,8 +55,8 @@ class Component:
         pulled = (weight > 0) & self._can_move
         if not pulled.any():
             return self._inside
-        # A weightless variable is held in the unit of its rows. The dual of a link between blocks of
-        # 10 GW moves by 10,000 for each EUR/MWh, and held as it is would let no price move.
+        # A weightless variable is held in the unit of its rows. The dual of a link between blocks
+        # of 10 GW moves by 10,000 for each EUR/MWh, and held as it is would let no price move.
         reach = np.zeros(len(weight))
         np.maximum.at(reach, self._moves.matrix.col, np.abs(self._moves.matrix.value))
         reach = reach.clip(1e-6, 1)
