@@ -102,6 +102,8 @@ def _largest_shift(prices: GroupPrices) -> str:
         move = f"{'rises' if rise > 0 else 'falls'} by {number(abs(rise))} EUR/MWh"
         changes.insert(0, f"the mean price {move}")
     doubt = "" if totals.proved and baseline.proved else " This rests on unproved outcomes."
+    if prices.overall(totals.rule).difference_on_limit:
+        doubt += " Some of these prices rest on the floor or cap."
     return f"If {_name(totals)} replaces {_name(baseline)}, {listing(changes)}.{doubt}"
 
 

@@ -38,13 +38,18 @@ class Run:
         return self.solved and self["status"] == "optimal"
 
     @property
-    def labels(self) -> list[str]:
-        """What a reader must know before quoting this run."""
+    def doubts(self) -> list[str]:
+        """Why its figures may not be the rule's exact ones. Charts draw such a run hollow."""
         if not self.solved:
             unchecked = self["status"] in ("optimal", "feasible")
             return [f"failed ({'not verified' if unchecked else self['status']})"]
         approximate = self["exact_hull"] is False
-        labels = ["unproved"] * (not self.proved) + ["approximate hull prices"] * approximate
+        return ["unproved"] * (not self.proved) + ["approximate hull prices"] * approximate
+
+    @property
+    def labels(self) -> list[str]:
+        """What a reader must know before quoting this run."""
+        labels = self.doubts
         if self["exchange_rule"] not in (None, usual := exchange_rule(income_bids=False)):
             labels += ["the exchange's rule"] * (self.rule == self["exchange_rule"])
             labels += ["not the exchange's rule"] * (self.rule == usual)

@@ -1,7 +1,7 @@
 """Sets of cases whose figures may be added up, and their totals by rule."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -81,8 +81,15 @@ class Totals:
         return self.sum(f"{party}_surplus_funded") - self.sum(f"{party}_surplus")
 
     @cached_property
+    def doubts(self) -> list[str]:
+        return self._counted(doubt for run in self.runs for doubt in run.doubts)
+
+    @cached_property
     def labels(self) -> list[str]:
-        marked = Counter(label for run in self.runs for label in run.labels)
+        return self._counted(label for run in self.runs for label in run.labels)
+
+    def _counted(self, labels: Iterable[str]) -> list[str]:
+        marked = Counter(labels)
         size = len(self.runs)
         return [label if n == size else f"{label} on {n} of {size}" for label, n in marked.items()]
 

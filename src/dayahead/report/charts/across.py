@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dayahead.report.cases import Case
+from dayahead.report.cases import Case, rules_of
 from dayahead.report.charts import totals
 from dayahead.report.charts.chart import (
     HEIGHT,
@@ -54,7 +54,7 @@ def welfare_loss(group: Group) -> Chart | None:
     rows = [
         {
             **_names(case, rule),
-            "Labels": ", ".join(run.labels + ["welfare loss unproved"] * (not loss.exact)),
+            "Labels": ", ".join(run.doubts + ["welfare loss unproved"] * (not loss.exact)),
             "Welfare loss": loss_text(loss, amount),
             "x": loss.low,
             "high": loss.high,
@@ -128,7 +128,7 @@ def published_errors(group: Group) -> Chart | None:
         "Difference from the published prices",
         "The mean absolute error over zones and periods.",
         group,
-        group.rules,
+        rules_of(group.cases),
         lambda case, rule: case.figure(rule, "published_mean_error"),
     )
 
@@ -194,7 +194,7 @@ def _points(group: Group, rules: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def _names(case: Case, rule: str) -> dict[str, Any]:
-    labels = ", ".join(case.results[rule].labels)
+    labels = ", ".join(case.results[rule].doubts)
     return {"Instance": case.instance, "Rule": traits(rule).title, "Labels": labels}
 
 

@@ -97,7 +97,7 @@ def _row(case: Case, run: Run) -> dict[str, Any]:
     return {
         "Scenario": case.scenario,
         "Rule": traits(run.rule).title,
-        "Labels": ", ".join(run.labels),
+        "Labels": ", ".join(run.doubts),
         "x": float(case.fact("sweep_value")),
         **{
             key: float(prices[column].mean()) if prices else None

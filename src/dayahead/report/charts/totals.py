@@ -82,13 +82,13 @@ def trade_off(group: Group) -> Chart | None:
     for totals in (totals for totals in group.totals if totals.comparable):
         size = len(totals.cases)
         each = [
-            (case.instance, run["make_whole"], run["lost_opportunity"], run.labels, False)
+            (case.instance, run["make_whole"], run["lost_opportunity"], run.doubts, False)
             for case, run in zip(totals.cases, totals.runs, strict=True)
         ]
         mean = totals.make_whole / size, totals.sum("lost_opportunity") / size
         for instance, x, y, labels, is_mean in [
             *each,
-            ("Mean over instances", *mean, totals.labels, True),
+            ("Mean over instances", *mean, totals.doubts, True),
         ]:
             names = {"Instance": instance, "Rule": totals.title, "Labels": ", ".join(labels)}
             rows.append({**names, "x": max(x, 0.0), "y": max(y, 0.0), "mean": is_mean})
@@ -125,10 +125,10 @@ def _bar(
 ) -> dict[str, Any]:
     high = value if high is None else high
     return {
-        "Rule": totals.title + " *" * bool(totals.labels),
+        "Rule": totals.title + " *" * bool(totals.doubts),
         "Figure": series,
         "Value": text,
-        "Labels": ", ".join(totals.labels),
+        "Labels": ", ".join(totals.doubts),
         "value": value,
         "low": value if low is None else low,
         "high": high,
