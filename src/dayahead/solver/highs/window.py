@@ -51,7 +51,7 @@ class WindowLP:
 
         self.simplex, self._constant = self._without_segments()
         remainders = np.flatnonzero(program.owner[:first] >= 0)
-        self._scale_with_owner(remainders, program.owner[remainders], whole.upper[remainders])
+        self._scale_with_owner(remainders, remainders)
         # The first overflow of each node buys, and the second sells.
         both, nothing = np.arange(2 * nodes), np.zeros(2 * nodes)
         overflow = Entries.of(both % nodes, both, np.repeat([1, -1], nodes))
@@ -148,7 +148,14 @@ class WindowLP:
         return self._expected_prices + self.simplex.duals()[: self.program.nodes]
 
     def point(self) -> Floats:
-        return self._values(np.arange(len(self.program.objective)))
+        """A commitment of -1e-12 is within the tolerance, but is 1e-8 MW in each of its steps."""
+        program, commitments = self.program, self.commitments()
+        x, owned = self._values(np.arange(len(program.objective))), program.owner >= 0
+        x[: program.bids] = commitments
+        x[owned] = x[owned].clip(
+            0, program.polytope.upper[owned] * commitments[program.owner[owned]]
+        )
+        return x
 
     def _values(self, columns: Ints) -> Floats:
         """Of columns of the whole program, whether or not the LP holds them."""
@@ -204,13 +211,17 @@ class WindowLP:
             entries, -np.abs(self._above_expected[segments]), np.zeros(count), width
         )
         self._column[segments] = columns
-        self._scale_with_owner(columns[owner >= 0], owner[owner >= 0], width[owner >= 0])
+        self._scale_with_owner(
+            columns[owner >= 0], self.program.first_segment + segments[owner >= 0]
+        )
 
-    def _scale_with_owner(self, columns: Ints, owner: Ints, width: Floats) -> None:
-        """Add the variable upper bounds: column <= width x its owner's commitment."""
+    def _scale_with_owner(self, columns: Ints, in_program: Ints) -> None:
+        """Add the variable upper bounds, in MW: column <= width x its owner's commitment."""
         if len(columns):
-            rows = np.arange(len(columns))
-            entries = Entries.concat(Entries.of(rows, columns, 1), Entries(rows, owner, -width))
+            program, rows = self.program, np.arange(len(columns))
+            size, owner = program.size[in_program], program.owner[in_program]
+            width = program.polytope.upper[in_program] * size
+            entries = Entries.concat(Entries(rows, columns, size), Entries(rows, owner, -width))
             self.simplex.add_rows(entries, np.full(len(rows), -np.inf), np.zeros(len(rows)))
 
     def _enforce_ramps(self) -> bool:
