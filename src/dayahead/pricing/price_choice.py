@@ -13,14 +13,16 @@ from dayahead.lp.sparse import Entries
 from dayahead.market import Market
 from dayahead.market.outcome import Prices
 from dayahead.pricing.options import Options
+from dayahead.solver.support import AT_BOUND
 
 # To see which prices rest on the limits, these move apart by such shares of their distance. The
 # shares have no simple ratio, so that their effects on a price cannot cancel.
 _APART = np.array([-1e-3 / np.pi, 1e-3])
 # A price that follows by less than this share of the cap's move stands still.
 _STILL = 1e-5
-# EUR per hour. Payments up to this add up to the cent.
-_PAYABLE = 3e12
+# EUR/MWh. A small step of a large bid can leave an interval with a middle of billions. Beyond this
+# price, a volume that counts as rounding is worth a cent.
+_FARTHEST_AIM = 0.01 / AT_BOUND
 
 
 def midpoint_prices(
@@ -32,11 +34,12 @@ def midpoint_prices(
     """
     whole, reference = Region(duals), market.reference_prices
     ends = whole.ranges(market.nodes)
-    is_open, farthest = np.isinf(ends).any(), _farthest_aim(market)
+    is_open, highest_bid = np.isinf(ends).any(), np.abs(market.steps.price).max(initial=0)
 
     def choose(limits: Floats) -> tuple[Floats, Floats, Floats]:
         region = Region(_closed(duals, whole.any_point(), *ends, limits)) if is_open else whole
         low, high = region.ranges(market.nodes, bounded=True) if is_open else ends
+        farthest = max(_FARTHEST_AIM, highest_bid, *np.abs(limits))
         target = np.where(np.isinf(own), (low, high), own).mean(axis=0).clip(-farthest, farthest)
         target[market.node(reference.zone, reference.period)] = reference.price
         return _nearest(region, target, limits), low, high
@@ -55,12 +58,6 @@ def nearest_prices(duals: Polytope, target: Prices, options: Options) -> Prices:
     if target.shift.any() or _reaches(value, limits):
         moved = _nearest(region, target.value + target.shift, wider)
     return Prices(value, value, value, _shift(value, moved, options))
-
-
-def _farthest_aim(market: Market) -> Floats:
-    """Per node. A small step of a large bid can leave an interval with a middle of billions."""
-    payable = np.tile(_PAYABLE / market.position_limit, len(market.zones))
-    return np.maximum(payable, np.abs(market.steps.price).max(initial=0))
 
 
 def _nearest(region: Region, target: Floats, limits: Floats) -> Floats:
