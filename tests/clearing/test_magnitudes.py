@@ -5,8 +5,10 @@ from pathlib import Path
 import pytest
 
 from dayahead.clearing.run import clear_verified
+from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.pricing.catalogue import RULES
 from dayahead.pricing.options import ENGINES, Options
+from dayahead.pricing.rules import ip
 from dayahead.readers import read_market
 from tests.support.books import block, book, buy, sell
 from tests.support.random_markets import large_market
@@ -62,6 +64,7 @@ def test_a_block_that_loses_half_a_cent_is_rejected(more, accepted, size, price,
         pytest.param(91_541, (), "chp", id="a commitment of -3e-12"),
         pytest.param(91_934, (), "aic", id="a block's ratio exceeds its cap by 2e-10"),
         pytest.param(100_182, (), "aic", id="3e-10 MW at a price of 1e8"),
+        pytest.param(111_997, (), "chp", id="a net position of 2e-12 at a price of 1e11"),
         pytest.param(1_000_057, (10, 24), "ip", id="free angles look unbounded"),
         pytest.param(1_000_292, (10, 24), "ip", id="rounding looks infeasible"),
     ],
@@ -78,3 +81,12 @@ def test_rounding_in_a_small_trade_does_not_move_the_least_make_whole_prices():
 
 def test_the_printed_model_prices_a_market_with_tiny_margins():
     assert clear_verified(large_market(451)[0], "join", Options(engine="pyomo")).summary["verified"]
+
+
+def test_a_market_without_fixed_exchanges_is_never_called_infeasible(monkeypatch):
+    def fail(*_):
+        raise InfeasibleError("rounding")
+
+    monkeypatch.setattr(ip, "price", fail)
+    with pytest.raises(NoSolutionError, match="failed on this market's numbers"):
+        clear_verified(book(buy(1, 9), sell(1, 5)), "ip")

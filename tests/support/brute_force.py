@@ -41,7 +41,8 @@ class Lp:
         """The optimum and its point: -inf if there is none, and inf if it is unbounded."""
         highs, status = self._highs, highspy.HighsModelStatus
         highs.changeColsCost(len(self._all), self._all, -np.asarray(gain, float))
-        for scaling in (2, 2, 4, 0):
+        for scaling, method in ((2, 1), (2, 1), (4, 1), (0, 1), (2, 4), (0, 4)):
+            highs.setOptionValue("simplex_strategy", method)
             highs.setOptionValue("simplex_scale_strategy", scaling)
             highs.run()
             if highs.getModelStatus() == status.kOptimal:

@@ -7,6 +7,7 @@ from time import perf_counter
 from dayahead.clearing.limits import limit_warnings
 from dayahead.clearing.request import require_known
 from dayahead.clearing.summary import compare_with_published, describe_run
+from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.market import Market
 from dayahead.market.outcome import Outcome
 from dayahead.pricing.catalogue import RULES
@@ -39,7 +40,13 @@ def clear_market(
     load_engine(options.engine, options.solver, options.threads)
     clock = clock or Clock(options.time_limit)
     start = perf_counter()
-    pricing: Pricing = price(market, options, clock)
+    try:
+        pricing: Pricing = price(market, options, clock)
+    except InfeasibleError as error:
+        if market.exchanges.quantity.any():
+            raise
+        # Without fixed exchanges, trading nothing is always possible.
+        raise NoSolutionError("The solver failed on this market's numbers.") from error
     seconds = perf_counter() - start
     stopped = None if pricing.proved else clock.stopped
 

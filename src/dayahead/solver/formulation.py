@@ -14,8 +14,8 @@ from dayahead.solver.couplings import coupling_rows
 from dayahead.solver.network import Network
 from dayahead.solver.program import Program
 
-# MW.
-_DUST = 5e-11
+# MW. Less is rounding. A convex step has more room, as no bid's accounts rest on its volume.
+_DUST, _CONVEX_DUST = 5e-11, 2e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +65,13 @@ class Formulation:
         )
         # A buyer's ratio is a difference, whose rounding a high enough price would turn into cents.
         whole = ratio.round()
-        is_whole = np.abs(ratio - whole) * np.maximum(np.abs(steps.quantity), 1) < _DUST
+        dust = np.where(steps.bid == NONE, _CONVEX_DUST, _DUST)
+        is_whole = np.abs(ratio - whole) * np.maximum(np.abs(steps.quantity), 1) < dust
         ratio = np.where(is_whole, whole, ratio)
         flow, position = self.network.flows_and_positions(x[self.network_columns])
+        flow, position = (np.where(np.abs(mw) < _DUST, 0, mw) for mw in (flow, position))
         # Adding 0 turns -0.0 into 0.0.
-        return Allocation(commitment + 0.0, np.clip(ratio, 0, 1) + 0.0, flow + 0.0, position + 0.0)
+        return Allocation(commitment + 0.0, np.clip(ratio, 0, 1) + 0.0, flow, position)
 
     def point(self, allocation: Allocation) -> Floats:
         steps, program, entries = self.market.steps, self.program, self.ratio_map
