@@ -47,13 +47,10 @@ def checked_rules(given: str | Iterable[str] | None) -> list[str]:
 
 def usual_rules(market: "Market") -> list[str]:
     """The paper's rules, and those with the true income condition if any bid has one."""
-    from dayahead.market import Kind
-
-    has_condition = (market.bids.kind == Kind.MIN_INCOME).any()
     return [
         name
         for name, rule in RULES.items()
-        if rule.in_paper or (rule.income_condition and has_condition)
+        if rule.in_paper or (rule.income_condition and market.has_income_bids)
     ]
 
 

@@ -11,7 +11,7 @@ from dayahead.arrays import Bools, Floats
 from dayahead.clearing.comparison import Attempt
 from dayahead.cli.figures import amount, figures, title
 from dayahead.cli.messages import describe, show
-from dayahead.market import Kind, Market
+from dayahead.market import Market
 from dayahead.phrases import plain
 from dayahead.pricing.catalogue import RULES
 
@@ -53,7 +53,7 @@ def show_comparison(market: Market, attempts: Sequence[Attempt], *, all_prices: 
 
 def _figure_rows(market: Market, attempts: Sequence[Attempt]) -> list[list[str]]:
     welfare = {a.summary["rule"]: a.summary["welfare"] for a in attempts if a.prices is not None}
-    if (market.bids.kind == Kind.MIN_INCOME).any():
+    if market.has_income_bids:
         # A rule with the true condition leaves the income terms out of welfare.
         welfare = {rule: own for rule, own in welfare.items() if not RULES[rule].income_condition}
     below = {rule: amount(max(welfare.values()) - own) for rule, own in welfare.items()}

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from dayahead.arrays import Floats, Ints, total_by
-from dayahead.market.clocks import period_starts
+from dayahead.clocks import period_starts
 from dayahead.market.columns import Table
 from dayahead.market.tables import (
     NONE,

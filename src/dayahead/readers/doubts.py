@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dayahead.clocks import LONGEST_DAY
 from dayahead.market import Market
 from dayahead.phrases import listed
 
@@ -13,7 +14,9 @@ def doubts(market: Market, *, length_is_known: bool) -> list[str]:
 
 
 def length_doubts(market: Market) -> list[str]:
-    if market.periods not in _QUARTER_HOUR_DAYS and not (market.date and market.periods > 25):
+    if market.periods not in _QUARTER_HOUR_DAYS and not (
+        market.date and market.periods > LONGEST_DAY
+    ):
         return []
     return [
         f"The {market.periods} periods are read as hours, because no length is given. If they are "

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 from dayahead.readers.periods.times import is_time_hint
@@ -24,6 +25,7 @@ def _keys(lists: Iterable[str]) -> frozenset[str]:
     return frozenset(word_key(name) for names in lists for name in names.split(",") if name)
 
 
+@cache
 def naming(column: str) -> Naming:
     names = _DATA["columns"].get(column, {})
     return Naming(

@@ -58,7 +58,7 @@ _SCREENED = "HiGHS selected the minimum income bids; the {engine} engine cleared
 
 
 def price(market: Market, options: Options, clock: Clock) -> Pricing:
-    if not (market.bids.kind == Kind.MIN_INCOME).any():
+    if not market.has_income_bids:
         return european.price(market, options, clock)
     share = _Share(clock)
     bound = open_engine(Formulation(_unconditional(market)), options, share).best_selection().bound

@@ -6,9 +6,10 @@ from datetime import date
 import numpy as np
 
 from dayahead.arrays import Bools, Ints
+from dayahead.clocks import LONGEST_DAY, SHORTEST_DAY
 from dayahead.errors import InputError, refusal
 from dayahead.phrases import count
-from dayahead.readers.omie.delivery import LONGEST_DAY, SHORTEST_DAY, Delivery
+from dayahead.readers.omie.delivery import Delivery
 from dayahead.readers.omie.fields import Details, Headers, layout_of, read_details, read_headers
 from dayahead.readers.omie.fixed_width import FixedWidth
 from dayahead.readers.omie.layouts import OLD, Layout

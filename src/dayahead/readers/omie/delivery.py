@@ -1,10 +1,11 @@
 """The delivery day: its length comes from the calendar, never from the files."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-LONGEST_DAY, SHORTEST_DAY = 25, 23
+from dayahead.clocks import day_minutes, midnight
+
 MADRID = ZoneInfo("Europe/Madrid")
 _FIRST_QUARTER_HOUR_DAY = date(2025, 10, 1)
 
@@ -20,11 +21,11 @@ class Delivery:
 
     @property
     def start(self) -> datetime:
-        return _midnight(self.day)
+        return midnight(self.day, MADRID)
 
     @property
     def hours(self) -> int:
-        return (_midnight(self.day + timedelta(days=1)) - self.start) // timedelta(hours=1)
+        return day_minutes(self.day, MADRID) // 60
 
     @property
     def per_hour(self) -> int:
@@ -36,8 +37,3 @@ class Delivery:
 
     def __str__(self) -> str:
         return f"{self.day} has {self.periods} periods of {self.minutes} minutes"
-
-
-def _midnight(day: date) -> datetime:
-    # In UTC, because Python subtracts two times of one zone by their wall clocks.
-    return datetime.combine(day, time(), MADRID).astimezone(UTC)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dayahead.arrays import Bools, Floats
+from dayahead.clocks import LONGEST_DAY
 from dayahead.errors import Fault, InputError
 from dayahead.readers.limits import MAX_MAGNITUDE
-from dayahead.readers.omie.delivery import LONGEST_DAY, Delivery
+from dayahead.readers.omie.delivery import Delivery
 from dayahead.readers.omie.remarks import Remarks, listing
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.numbers import Numbers

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dayahead.arrays import Ints
-from dayahead.market.clocks import zone_named
+from dayahead.clocks import SHORTEST_DAY, zone_named
 from dayahead.readers.periods.column import TimeColumn
 from dayahead.readers.periods.stamps import Stamps
 from dayahead.readers.periods.times import DAY, Hints, Time
@@ -20,7 +20,6 @@ from dayahead.readers.tables.sheet import Sheet
 Ordinals = NDArray[np.int32]
 # In place of a day's ordinal, for a row that holds on all days.
 _EVERY_DAY = 0
-_SHORTEST_DAY = 23
 # Other tables refer to their rows, or they only label.
 _LISTS = ("bids", "zones", "units")
 _ISO = "write dates as YYYY-MM-DD"
@@ -170,11 +169,7 @@ class Calendar:
             {(m.astimezone(zone) if m.tzinfo else m).replace(tzinfo=None) for m in moments}
         )
         first, last = (60 * wall.hour + wall.minute for wall in (walls[0], walls[-1]))
-        if (
-            len(walls) >= _SHORTEST_DAY
-            and last == 0
-            and first == (walls[1] - walls[0]).seconds / 60
-        ):
+        if len(walls) >= SHORTEST_DAY and last == 0 and first == (walls[1] - walls[0]).seconds / 60:
             self.sheets["orders"].fault(
                 f"its times run from {walls[0]:%H:%M} to 00:00 of a later day, so they may be the "
                 "ends of the periods; write each period's start, or a range such as 00:00-01:00"
@@ -207,7 +202,7 @@ class Calendar:
         first, second = (
             numbers[periods.cells.codes[self.rows("orders", d)]] for d in self.days[:2]
         )
-        if not _SHORTEST_DAY <= first.max() == second.min() - 1:
+        if not SHORTEST_DAY <= first.max() == second.min() - 1:
             return False
         orders = self.sheets["orders"]
         orders.findings.warnings.append(

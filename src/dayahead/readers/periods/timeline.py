@@ -1,15 +1,15 @@
 """One day's periods: how long they last, and which of them a cell means."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, timedelta
 from functools import cached_property
 
 import numpy as np
 
 from dayahead.arrays import Ints
+from dayahead.clocks import LONGEST_DAY, SHORTEST_DAY, day_minutes, midnight, zone_named
 from dayahead.market import NONE
-from dayahead.market.clocks import day_minutes, midnight, zone_named
 from dayahead.readers.limits import MAX_PERIODS
 from dayahead.readers.periods.calendar import Calendar
 from dayahead.readers.periods.column import TimeColumn
@@ -20,7 +20,6 @@ from dayahead.readers.spelling import words_of
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 
 _MINUTE = timedelta(minutes=1)
-_SHORTEST_DAY, _LONGEST_DAY = 23, 25
 # The hour that each European clock skips in spring, and repeats in autumn.
 CHANGE_HOURS = {"CET": 2, "WET": 1, "EET": 3}
 _FORMS = "write a number, a label such as H1 or H1Q2, a time, or a range such as 00:00-00:15"
@@ -36,6 +35,7 @@ class Timeline:
     orders: Sheet
     # The setting `period_minutes`.
     set_minutes: int | None
+    _periods: dict[tuple[Sheet, str], Ints] = field(default_factory=dict, init=False)
 
     @property
     def minutes(self) -> int:
@@ -78,11 +78,9 @@ class Timeline:
 
     def period(self, sheet: Sheet, name: str = "period") -> Ints:
         """From 0, or NONE where an optional column has no value."""
-        return self._of_orders if sheet is self.orders else self._read(sheet, name)
-
-    @cached_property
-    def _of_orders(self) -> Ints:
-        return self._read(self.orders, "period")
+        if (sheet, name) not in self._periods:
+            self._periods[sheet, name] = self._read(sheet, name)
+        return self._periods[sheet, name]
 
     def _read(self, sheet: Sheet, name: str) -> Ints:
         column, first = self.column(sheet, name), self.calendar.first_number(sheet.layout.name)
@@ -120,7 +118,7 @@ class Timeline:
         periods = self.column(self.orders)
         if not periods.moments:
             return Stamps.of(self.column(self.orders, "date"), periods).minutes
-        if len(periods.moments) < _SHORTEST_DAY:
+        if len(periods.moments) < SHORTEST_DAY:
             periods = self.calendar.column("orders", "period")
         spacing = math.gcd(60, *(int(time.minute or 0) for time in periods.moments))
         return spacing if spacing in PERIOD_MINUTES else 15
@@ -130,7 +128,7 @@ class Timeline:
             return None
         if time.number is not None:
             # H96 is no hour, whatever its letter.
-            too_many = time.length == 60 and len(column.texts) > _LONGEST_DAY + 1
+            too_many = time.length == 60 and len(column.texts) > LONGEST_DAY + 1
             return None if too_many else time.length
         changes = self.clock_change and (time.minute or 0) < 240 and abs(time.length) <= 120
         return time.length % 60 or 60 if changes else time.length

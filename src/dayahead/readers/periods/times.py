@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
-from dayahead.market.clocks import zone_named
+from dayahead.clocks import zone_named
 from dayahead.readers.spelling import word_key
 
 DAY = 24 * 60

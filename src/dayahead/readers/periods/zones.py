@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 from zoneinfo import available_timezones
 
-from dayahead.market.clocks import EUROPEAN, zone_named
+from dayahead.clocks import EUROPEAN, zone_named
 from dayahead.readers.tables.sheet import Sheet
 
 ADVICE = "name the market's clock in the table settings, as in `time_zone,Europe/Madrid`"

@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
+from dayahead.clocks import zone_named
 from dayahead.market import Origin
-from dayahead.market.clocks import zone_named
 from dayahead.readers.limits import MAX_PERIODS
 from dayahead.readers.periods.times import PERIOD_MINUTES, parse
 from dayahead.readers.tables.sheet import FAULTY, Sheet

@@ -4,6 +4,8 @@ import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
+# In hours, on the days when the clock changes.
+SHORTEST_DAY, LONGEST_DAY = 23, 25
 # Europe's three clocks, each with its summer time. Not every system still has these names.
 EUROPEAN = {"CET": "Europe/Brussels", "WET": "Europe/Lisbon", "EET": "Europe/Athens"}
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])([01]?\d)(?::?([0-5]\d))?")
