@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -23,9 +23,8 @@ from dayahead.errors import InfeasibleError, NoSolutionError, UnsupportedError
 from dayahead.market import Market
 from dayahead.readers import read_market, validate
 from dayahead.solver.clock import Progress
-from dayahead.storage.files import reading
-from dayahead.storage.layout import RUN_TABLES
-from dayahead.storage.outcomes import load_run
+from dayahead.storage.outcomes import labelled_tables, load_run
+from dayahead.storage.parquet import plain_table
 from dayahead.verify import verify_folder
 
 __all__ = ["Result", "clear", "compare", "load_result", "read_market", "validate", "verify_folder"]
@@ -44,6 +43,7 @@ class Result:
     flows: pd.DataFrame
     constraints: pd.DataFrame
     trace: pd.DataFrame
+    storage: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         text = "<Result of {instance} under {rule}: {status}, welfare {welfare:,.2f} EUR>"
@@ -100,13 +100,12 @@ def compare(
 
 def load_result(folder: Path | str) -> Result:
     """A run that `clear` or the workflow stored. Raises InputError if it has no result."""
-    folder = Path(folder)
-    summary = load_run(folder)[1].summary
-    tables = {}
-    for name in RUN_TABLES:
-        with reading(path := folder / f"{name}.parquet"), path.open("rb") as file:
-            tables[name] = pd.read_parquet(file)
-    return Result(summary, **tables)
+    market, outcome = load_run(Path(folder))
+    tables = {
+        name: plain_table(columns).to_pandas()
+        for name, columns in labelled_tables(market, outcome).items()
+    }
+    return Result(outcome.summary, **tables)
 
 
 def _market(source: Market | Path | str, instance: str | None) -> Market:

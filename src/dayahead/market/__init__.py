@@ -17,6 +17,7 @@ import numpy as np
 from dayahead.arrays import Floats, Ints, total_by
 from dayahead.clocks import period_starts
 from dayahead.market.columns import Table
+from dayahead.market.products import Products
 from dayahead.market.tables import (
     NONE,
     Bids,
@@ -123,7 +124,7 @@ class Market:
         digest = hashlib.sha256(json.dumps(self.shape).encode())
         for spec in fields(self):
             table = getattr(self, spec.name)
-            for label, values in table.columns().items() if isinstance(table, Table) else ():
+            for label, values in table.stated_columns().items() if isinstance(table, Table) else ():
                 digest.update(f"{spec.name}.{label}".encode())
                 is_text = values.dtype == object
                 digest.update(json.dumps(values.tolist()).encode() if is_text else values.tobytes())
@@ -135,6 +136,10 @@ class Market:
     @cached_property
     def step_node(self) -> Ints:
         return self.node(self.steps.zone, self.steps.period)
+
+    @cached_property
+    def products(self) -> Products:
+        return Products(self.step_node, self.steps, self.nodes)
 
     @property
     def node_exchange(self) -> Floats:

@@ -1,5 +1,6 @@
 """Immutable tables of numpy columns, the building block of markets and outcomes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -11,9 +12,12 @@ from dayahead.arrays import Bools, Ints
 _DTYPES = {float: np.float64, int: np.int64, bool: np.bool_, str: object}
 
 
-def column(kind: type, default: object = None) -> Any:
-    """Declare a column. `Table.of` fills it with `default`; without one it is required."""
-    return field(metadata={"dtype": _DTYPES[kind], "default": default})
+def column(kind: type, default: object = None, *, added: bool = False) -> Any:
+    """Declare a column. `Table.of` fills it with `default`; without one it is required.
+
+    A column that was `added` after format version 1 may be missing from a stored table.
+    """
+    return field(metadata={"dtype": _DTYPES[kind], "default": default, "added": added})
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,22 @@ class Table:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         return {spec.name: getattr(self, spec.name) for spec in fields(self)}
+
+    def stated_columns(self) -> dict[str, NDArray[Any]]:
+        """Without the added columns that hold only their default. So a market keeps its digest."""
+        columns = self.columns()
+        for spec in fields(self):
+            values, default = columns[spec.name], spec.metadata["default"]
+            is_nan = default != default
+            if spec.metadata["added"] and (np.isnan(values) if is_nan else values == default).all():
+                del columns[spec.name]
+        return columns
+
+    @classmethod
+    def from_stated(cls, columns: Mapping[str, NDArray[Any]]) -> Self:
+        """The inverse of `stated_columns`. Raises KeyError for a missing column."""
+        needed = (s.name for s in fields(cls) if s.name in columns or not s.metadata["added"])
+        return cls.of(**{name: columns[name] for name in needed})
 
     def take(self, rows: Ints | Bools) -> Self:
         return type(self)(**{name: values[rows] for name, values in self.columns().items()})

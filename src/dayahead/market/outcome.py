@@ -4,7 +4,7 @@ Money is EUR, and payments are positive when received. docs/outputs.md defines e
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from dayahead.arrays import Bools, Floats
@@ -41,7 +41,7 @@ class PriceResults(Table):
     price_high: Floats = column(float)
     net_position: Floats = column(float)
     # The price would change with the price floor or cap.
-    rests_on_limit: Bools = column(bool, False)
+    rests_on_limit: Bools = column(bool, False, added=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +85,15 @@ class BidResults(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class StorageResults(Table):
+    """One row per storage bid and period."""
+
+    charge: Floats = column(float)  # MW
+    discharge: Floats = column(float)
+    state_of_charge: Floats = column(float)  # MWh at the end of the period
+
+
+@dataclass(frozen=True, eq=False)
 class LineResults(Table):
     flow: Floats = column(float)
     shadow_price: Floats = column(float)  # EUR/MWh, of the capacity in the network's own problem
@@ -119,6 +128,7 @@ class Outcome:
     # Under `chp` and `aic`: the optimum of the relaxation that set the prices, as their proof.
     # Its ratios are shares of the market's own quantities.
     relaxation: Allocation | None = None
+    storage: StorageResults = field(default_factory=StorageResults.of)
 
     @property
     def allocation(self) -> Allocation:

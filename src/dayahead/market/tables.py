@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,8 @@ class Kind(IntEnum):
     GRADIENT = 2
     # Sells only if revenue covers fixed_cost + variable_cost x volume. No minimum; may have ramps.
     MIN_INCOME = 3
+    # Always on and so convex. In every period, a step that charges and one that discharges.
+    STORAGE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,29 @@ class Steps(Table):
     unit: Ints = column(int, NONE)
     # The step's id in its source file, or else its row there.
     id: Ints = column(int, 0)
+    # Convex steps only. Acceptance starts at `price` and is whole at this price, which is higher
+    # for a sale and lower for a purchase. NaN for a step of one price.
+    price_end: Floats = column(float, np.nan, added=True)
+    # Convex steps only. A long step has one ratio over several periods. It is held as `duration`
+    # consecutive rows, which differ only in `period` and in `elapsed`, counted from 0.
+    duration: Ints = column(int, 1, added=True)
+    elapsed: Ints = column(int, 0, added=True)
+
+    @cached_property
+    def rise(self) -> Floats:
+        """EUR/MWh between the two ends of an interpolated step, and 0 for any other."""
+        return np.fmax(np.abs(self.price_end - self.price), 0)
+
+    @property
+    def first_row(self) -> Ints:
+        """For each row, the first row of its step."""
+        return np.arange(len(self)) - self.elapsed
+
+    def mean_price(self, ratio: Floats) -> Floats:
+        """The mean limit price of the accepted part."""
+        if not self.rise.any():
+            return self.price
+        return self.price - np.sign(self.quantity) * self.rise * ratio / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +81,22 @@ class Bids(Table):
     ramp_down: Floats = column(float, np.inf)
     # Blocks only. The ratios of the blocks with the same non-empty group sum to at most 1.
     group: Texts = column(str, "")
-    # Blocks only. A child's ratio is at most its parent's; links form a forest. Where groups
-    # and links meet in one participant, all its blocks are fill-or-kill.
+    # Blocks only. A child's ratio is at most its parent's; links form a forest.
     parent: Ints = column(int, NONE)
     unit: Ints = column(int, NONE)
+    # Storage only. The MWh that it can hold, the share of a charge that arrives, and the MWh at
+    # the start, which the day must not end below.
+    energy: Floats = column(float, 0.0, added=True)
+    efficiency: Floats = column(float, 1.0, added=True)
+    initial: Floats = column(float, 0.0, added=True)
+
+    @property
+    def is_storage(self) -> Bools:
+        return self.kind == Kind.STORAGE
+
+    @property
+    def always_on(self) -> Bools:
+        return (self.kind == Kind.GRADIENT) | self.is_storage
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +105,8 @@ class Units(Table):
 
     code: Texts = column(str)
     name: Texts = column(str, "")
+    technology: Texts = column(str, "", added=True)
+    owner: Texts = column(str, "", added=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import Any
 
 from dayahead.errors import UnsupportedError, refusal
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @contextmanager

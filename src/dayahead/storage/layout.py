@@ -17,4 +17,4 @@ CONVERSION = "conversion.json"
 
 SUMMARY = "summary.json"
 MARKET = "market"
-RUN_TABLES = ("prices", "dispatch", "bids", "flows", "constraints", "trace")
+RUN_TABLES = ("prices", "dispatch", "bids", "flows", "constraints", "trace", "storage")

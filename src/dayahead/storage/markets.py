@@ -26,7 +26,7 @@ def save_market(market: Market, folder: Path, *, empty_tables: bool = False) -> 
         path = folder / f"{name}.parquet"
         if count or empty_tables:
             with replacing(path) as scratch:
-                write_columns(scratch, getattr(market, name).columns())
+                write_columns(scratch, getattr(market, name).stated_columns())
         else:
             path.unlink(missing_ok=True)
     header = {"name": market.name, **market.shape, "origin": asdict(market.origin)}
@@ -38,7 +38,7 @@ def save_no_market(name: str, cause: str, folder: Path) -> None:
     """Every file of a market, without rows, and a header that refuses to be read as one."""
     for table, kind in _TABLES.items():
         with replacing(folder / f"{table}.parquet") as scratch:
-            write_columns(scratch, kind.of().columns())
+            write_columns(scratch, kind.of().stated_columns())
     write_json(folder / HEADER, {"name": name, "unreadable": cause})
 
 
@@ -76,9 +76,10 @@ def load_market(folder: Path) -> Market:
     for name, kind in _TABLES.items():
         path = folder / f"{name}.parquet"
         with reading(path):
-            tables[name] = kind(**read_columns(path)) if header["rows"][name] else kind.of()
+            has_rows = header["rows"][name]
+            tables[name] = kind.from_stated(read_columns(path)) if has_rows else kind.of()
     with reading(folder / HEADER):
-        # Markets stored by earlier releases have neither.
+        # Format version 1 may have neither.
         day = header.get("date") and datetime.date.fromisoformat(header["date"])
         header = {"time_zone": "", **header, "date": day}
         plain = _tuples({f.name: header[f.name] for f in fields(Market) if f.name not in _TABLES})

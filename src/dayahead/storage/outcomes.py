@@ -19,17 +19,23 @@ from dayahead.storage.parquet import Column, Labels, decoded, read_coded, same_v
 _TYPES = get_type_hints(Outcome)
 # Where each part of the relaxation is stored, as the column relaxed_<part>.
 _RELAXED = {"bids": "commitment", "dispatch": "ratio", "flows": "flow", "prices": "position"}
-# Columns that runs of earlier releases lack. They are read as their defaults.
-_ADDED = ("rests_on_limit",)
+# What format version 1 lacks, besides the columns that are declared as added.
+_NEW_TABLES, _NEW_LABELS = ("storage",), ("price_end", "duration")
+
+
+def labelled_tables(market: Market, outcome: Outcome) -> dict[str, dict[str, Column]]:
+    """The outcome's tables as users see them."""
+    tables = _labels(market)
+    for name, columns in tables.items():
+        columns |= getattr(outcome, name).columns()
+        if outcome.relaxation and name in _RELAXED:
+            columns[f"relaxed_{_RELAXED[name]}"] = getattr(outcome.relaxation, _RELAXED[name])
+    return tables
 
 
 def save_tables(market: Market, outcome: Outcome, folder: Path) -> None:
     """Write the outcome's tables. Without the summary, the folder is not a result yet."""
-    labels = _labels(market)
-    for name in RUN_TABLES:
-        columns = {**labels[name], **getattr(outcome, name).columns()}
-        if outcome.relaxation and name in _RELAXED:
-            columns[f"relaxed_{_RELAXED[name]}"] = getattr(outcome.relaxation, _RELAXED[name])
+    for name, columns in labelled_tables(market, outcome).items():
         with replacing(folder / f"{name}.parquet") as scratch:
             write_columns(scratch, columns)
 
@@ -69,17 +75,33 @@ def load_outcome(market: Market, summary: Mapping[str, Any], folder: Path) -> Ou
     tables, relaxed = {}, {}
     for name in RUN_TABLES:
         path, kind = folder / f"{name}.parquet", _TYPES[name]
+        columns = _migrated(summary, path, labels[name])
         with reading(path):
-            columns = read_coded(path)
             for label, expected in labels[name].items():
                 if not same_values(columns[label], expected):
                     raise refusal(str(path), f"column {label} does not match the stored market")
-            wanted = [f.name for f in fields(kind) if f.name in columns or f.name not in _ADDED]
-            tables[name] = kind.of(**{column: decoded(columns[column]) for column in wanted})
+            own = {f.name: decoded(columns[f.name]) for f in fields(kind) if f.name in columns}
+            tables[name] = kind.from_stated(own)
         if (stored := f"relaxed_{_RELAXED.get(name)}") in columns:
             relaxed[_RELAXED[name]] = decoded(columns[stored])
     relaxation = Allocation(**relaxed) if len(relaxed) == len(_RELAXED) else None
     return Outcome(summary, **tables, relaxation=relaxation)
+
+
+def _migrated(
+    summary: Mapping[str, Any], path: Path, labels: Mapping[str, Column]
+) -> dict[str, Column]:
+    """A table's columns, with those that its format version lacks."""
+    if summary.get("format_version") != 1:
+        with reading(path):
+            return read_coded(path)
+    if path.stem in _NEW_TABLES:
+        return {**labels, **_TYPES[path.stem].of().columns()}
+    with reading(path):
+        return {
+            **{name: labels[name] for name in _NEW_LABELS if name in labels},
+            **read_coded(path),
+        }
 
 
 def _labels(market: Market) -> dict[str, dict[str, Column]]:
@@ -97,6 +119,7 @@ def _labels(market: Market) -> dict[str, dict[str, Column]]:
     bid_zone = np.full(len(bids), NONE)
     bid_zone[owned.bid] = owned.zone
     bid_zone[owned.bid[bid_zone[owned.bid] != owned.zone]] = NONE
+    store = np.flatnonzero(bids.is_storage).repeat(market.periods)
     return {
         "prices": {
             "zone": Labels(node_zone, market.zones),
@@ -112,7 +135,9 @@ def _labels(market: Market) -> dict[str, dict[str, Column]]:
             "period": steps.period + 1,
             "side": Labels((steps.quantity > 0).astype(int), ("sell", "buy")),
             "limit_price": steps.price,
+            "price_end": steps.price_end,
             "quantity": np.abs(steps.quantity),
+            "duration": steps.duration,
         },
         "bids": {
             "bid": bids.id,
@@ -136,4 +161,9 @@ def _labels(market: Market) -> dict[str, dict[str, Column]]:
             "margin": market.constraints.margin,
         },
         "trace": {},
+        "storage": {
+            "bid": Labels(store, bids.id),
+            "zone": Labels(bid_zone[store], market.zones),
+            "period": np.arange(len(store)) % market.periods + 1,
+        },
     }

@@ -55,6 +55,13 @@ def write_columns(path: Path, columns: Mapping[str, Column]) -> None:
         )
 
 
+def plain_table(columns: Mapping[str, Column]) -> pa.Table:
+    """As a file with these columns reads."""
+    arrays = [_as_array(values) for values in columns.values()]
+    plain = [a.dictionary_decode() if pa.types.is_dictionary(a.type) else a for a in arrays]
+    return pa.Table.from_arrays(plain, list(columns))
+
+
 def read_columns(path: Path) -> dict[str, NDArray[Any]]:
     return {name: decoded(values) for name, values in read_coded(path).items()}
 

@@ -9,7 +9,7 @@ from dayahead.readers.tables.layout import Layout
 
 # A shorthand that only files know: it is read as an exclusive group of blocks.
 FLEXIBLE = -1
-TYPES = {kind.name.lower(): int(kind) for kind in Kind} | {"flexible": FLEXIBLE}
+TYPES = {k.name.lower(): int(k) for k in Kind if k != Kind.STORAGE} | {"flexible": FLEXIBLE}
 SIDES = {"buy": 1, "sell": -1}
 YES_NO = {"yes": 1, "no": 0, "true": 1, "false": 0, "1": 1, "0": 0}
 # Settings that may be repeated, with the field of Origin that each fills.
