@@ -43,6 +43,11 @@ def test_the_shipped_books_are_what_the_generator_gives(seed, tmp_path):
         ("blocks", dict(network="flow_based"), "orders.csv"),
         ("blocks", dict(linked=0.4), "orders.csv"),
         ("blocks", dict(flexible=0.4), "orders.csv"),
+        ("paper", dict(interpolated=0.5), "orders.csv"),
+        ("paper", dict(long=0.5), "orders.csv"),
+        ("paper", dict(storage=2), "storage.csv"),
+        ("paper", dict(patterns=2), "orders.csv"),
+        ("blocks", dict(interpolated=1, long=0.5, storage=1, patterns=1), "storage.csv"),
     ],
 )
 def test_the_files_clear_like_the_market(kind, options, table, tmp_path):
@@ -59,7 +64,8 @@ def test_the_files_clear_like_the_market(kind, options, table, tmp_path):
 
 def test_the_label_holds_the_command_that_makes_the_book_again(tmp_path):
     folder = tmp_path / "first" / "my book"
-    write_generated(generate_market("blocks", 7, network="dc", linked=0.25, **SMALL), folder)
+    kinds = dict(linked=0.25, interpolated=0.5, long=0.1, storage=2, patterns=1)
+    write_generated(generate_market("blocks", 7, network="dc", **kinds, **SMALL), folder)
     command = shlex.split((folder / "SYNTHETIC.txt").read_text().splitlines()[-1])
     subprocess.run([sys.executable, "-m", *command], cwd=tmp_path, check=True)
     assert contents(tmp_path / "my book") == contents(folder)

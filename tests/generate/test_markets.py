@@ -6,8 +6,10 @@ from dayahead.clearing.run import clear_verified
 from dayahead.errors import UnsupportedError
 from dayahead.generate import KINDS, NETWORKS, generate_market
 from dayahead.market import NONE, Kind
+from dayahead.market.stores import stores_of
 
 SMALL = dict(zones=3, periods=6, bids=12, steps=360)
+EVERY_KIND = dict(interpolated=0.5, long=0.3, storage=2, patterns=2)
 
 
 def per_bid(market, values):
@@ -74,12 +76,65 @@ def test_linked_and_flexible_orders():
         assert len(middles) > 1 and np.diff(middles) == approx(1)
 
 
+def test_interpolated_steps_tilt_about_the_price_that_they_had():
+    plain, steps = (generate_market("paper", 1, interpolated=share).steps for share in (0, 0.4))
+    elastic = (plain.bid == NONE) & ~np.isin(plain.price, (-500, 3000))
+    assert (steps.rise[elastic] > 0).mean() == approx(0.4, abs=0.03)
+    assert not steps.rise[~elastic].any()
+    assert not (steps.quantity * (steps.price_end - steps.price) > 0).any()
+    assert steps.mean_price(np.ones(len(steps))) == approx(plain.price)
+
+
+@pytest.mark.parametrize("periods, durations", [(24, {4}), (48, {2}), (96, {4}), (6, {4, 2})])
+def test_long_steps_start_on_the_hour_and_keep_their_energy(periods, durations):
+    plain, steps = (
+        generate_market("blocks", 1, periods=periods, bids=0, steps=9600, long=share).steps
+        for share in (0, 0.3)
+    )
+    long = steps.take((steps.duration > 1) & (steps.elapsed == 0))
+    assert set(long.duration) == durations and not (long.period % max(durations)).any()
+    assert len(long) / (~np.isin(plain.price, (-500, 3000))).sum() == approx(0.3, abs=0.02)
+    assert np.bincount(steps.id, steps.quantity)[1:] == approx(plain.quantity, abs=0.01)
+
+
+def test_stores_are_plausible():
+    stores = stores_of(generate_market("blocks", 1, storage=60))
+    assert len(stores) == 60 and set(stores.zone) == {0, 1, 2, 3}
+    assert set(stores.energy / stores.power) == {1, 2, 4, 8}
+    assert ((stores.efficiency > 0.7) & (stores.efficiency < 0.95)).all()
+    assert ((stores.initial >= 0) & (stores.initial < stores.energy) & (stores.cost >= 0)).all()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_patterns_have_links_below_groups_and_groups_below_links(kind):
+    market = generate_market(kind, 1, patterns=6)
+    bids, least = market.bids, per_bid(market, market.steps.min_ratio)
+    patterns = np.array([group.startswith("plant") for group in bids.group])
+    children = bids.parent != NONE
+    assert len(set(bids.group[patterns])) == 6 and len(set(bids.id)) == len(bids)
+    assert set(bids.parent[children]) == set(np.flatnonzero(patterns))
+    assert (least[patterns] == 1).all() and (least[children] < 1).all()
+    assert set(bids.group[children]) == {"", "overload-1", "overload-4"}
+    owned = market.steps.take(market.steps.bid != NONE)
+    runs = set(zip(owned.bid, owned.zone, owned.period, strict=True))
+    assert all((bids.parent[bid], zone, t) in runs for bid, zone, t in runs if children[bid])
+
+
+def test_further_participants_leave_the_rest_of_the_book_as_it_is():
+    plain = generate_market("blocks", 1, **SMALL)
+    more = generate_market("blocks", 1, **SMALL, storage=2, patterns=2)
+    assert more.steps.take(np.arange(len(plain.steps))) == plain.steps
+    assert more.lines == plain.lines and len(set(more.steps.id)) == len(more.steps)
+
+
 @pytest.mark.parametrize("network", NETWORKS)
 @pytest.mark.parametrize(
     "kind, options",
     [
         ("paper", SMALL),
         ("blocks", SMALL | dict(zones=6, linked=0.3, flexible=0.2)),
+        ("paper", SMALL | EVERY_KIND),
+        ("blocks", dict(zones=1, periods=1, bids=0, steps=8) | EVERY_KIND),
         ("paper", dict(zones=1, periods=1, bids=0, steps=1)),
         ("blocks", dict(zones=2, periods=1, bids=3, steps=1, flexible=1)),
         ("blocks", dict(zones=1, periods=2, bids=0, steps=8)),
@@ -111,6 +166,8 @@ def test_flow_based_limits_describe_the_same_grid_as_dc_lines():
         (dict(zones=0), "zones must be between 1 and 100, not 0"),
         (dict(bids=10**6), "bids must be between 0 and 20,000"),
         (dict(linked=float("nan")), "linked must be between 0 and 1"),
+        (dict(interpolated=1.5), "interpolated must be between 0 and 1, not 1.5"),
+        (dict(storage=-1), "storage must be between 0 and 1,000, not -1"),
         (dict(linked=0.6, flexible=0.6), "together at most 1"),
         (dict(kind="paper", linked=0.1), "use the kind 'blocks'"),
     ],

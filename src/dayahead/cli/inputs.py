@@ -90,6 +90,10 @@ def generate(
     ] = "lines",
     linked: Annotated[float, typer.Option(metavar="SHARE", help="Linked blocks.")] = 0.0,
     flexible: Annotated[float, typer.Option(metavar="SHARE", help="Flexible orders.")] = 0.0,
+    interpolated: Annotated[float, typer.Option(metavar="SHARE", help="Sloping steps.")] = 0.0,
+    long: Annotated[float, typer.Option(metavar="SHARE", help="Steps of several periods.")] = 0.0,
+    storage: Annotated[int, typer.Option(metavar="N", help="Stores.")] = 0,
+    patterns: Annotated[int, typer.Option(metavar="N", help="Plants bid as on/off patterns.")] = 0,
 ) -> None:
     """Make up a seeded order book, labelled synthetic, in a new folder."""
     from dayahead.generate import KINDS, NETWORKS, generate_market, write_generated
@@ -106,6 +110,10 @@ def generate(
             network=require_known("network", network, NETWORKS),
             linked=linked,
             flexible=flexible,
+            interpolated=interpolated,
+            long=long,
+            storage=storage,
+            patterns=patterns,
         )
         write_generated(market, out)
     show(f"Wrote a synthetic book to {out}: {describe(market)}")

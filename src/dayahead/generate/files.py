@@ -39,13 +39,16 @@ def write_generated(market: Market, folder: Path | str) -> None:
 
 
 def _fits_six_csv(market: Market) -> bool:
-    """Generated blocks are fill-or-kill, which the paper's bids can express."""
+    """Generated blocks outside groups and links are fill-or-kill, as the paper's bids can be."""
     return (
         market.period_minutes == 60
         and not market.flow_based_zones
         and bool(np.isnan(market.lines.reactance).all())
         and bool((market.bids.parent == NONE).all())
         and not any(market.bids.group)
+        and not market.bids.is_storage.any()
+        and not market.steps.rise.any()
+        and bool((market.steps.duration == 1).all())
     )
 
 

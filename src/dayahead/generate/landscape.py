@@ -8,7 +8,7 @@ from numpy.random import RandomState
 from dayahead.arrays import Floats
 from dayahead.market import Steps
 
-_PRICE_FLOOR, _PRICE_CAP = -500.0, 3000.0
+PRICE_FLOOR, PRICE_CAP = -500.0, 3000.0
 # EUR/MWh; the scale of the heavy-tailed spread of limit prices around the zone's level.
 _PRICE_SPREAD = 22.0
 
@@ -44,6 +44,10 @@ class Landscape:
     def zone_share(self) -> Floats:
         return self.load.sum(axis=1) / self.load.sum()
 
+    def periods_in(self, hours: float) -> int:
+        """As many periods as take that share of the day, and at least one."""
+        return max(1, round(hours * self.periods / 24))
+
 
 def convex_curves(
     random: RandomState, land: Landscape, depth: int, *, must_run: Floats, elastic_share: float
@@ -58,10 +62,10 @@ def convex_curves(
     share /= share.sum(axis=-1, keepdims=True)
     elastic = share * elastic_share * land.load[..., None, None]
     limit = land.level[..., None, None] + _PRICE_SPREAD * random.standard_t(3, shape)
-    limit = limit.clip(_PRICE_FLOOR + 1, _PRICE_CAP - 1)
+    limit = limit.clip(PRICE_FLOOR + 1, PRICE_CAP - 1)
 
     firm = np.stack([land.load, must_run], axis=-1)[..., None]
-    extreme = np.broadcast_to([[_PRICE_CAP], [_PRICE_FLOOR]], firm.shape)
+    extreme = np.broadcast_to([[PRICE_CAP], [PRICE_FLOOR]], firm.shape)
     size = np.concatenate([firm, elastic], axis=-1).round(1).clip(min=0.1)
     zone, period, side, _ = np.indices(size.shape).reshape(4, -1)
     return Steps.of(

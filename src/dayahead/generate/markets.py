@@ -5,8 +5,12 @@ import numpy as np
 from dayahead.errors import UnsupportedError
 from dayahead.generate import networks
 from dayahead.generate.blocks import block_landscape, block_orders
+from dayahead.generate.patterns import with_pattern_plants
 from dayahead.generate.plants import plant_landscape, plant_orders
+from dayahead.generate.shapes import with_durations, with_slopes
+from dayahead.generate.stores import draw_stores
 from dayahead.market import Market, Origin
+from dayahead.market.stores import with_stores
 
 # Zones, non-convex orders, and steps of each convex curve.
 _DEFAULTS = {"paper": (2, 90, 48), "blocks": (4, 300, 100)}
@@ -26,6 +30,10 @@ _RANGES = {
     "steps": (1, 3_000_000),
     "linked": (0, 1),
     "flexible": (0, 1),
+    "interpolated": (0, 1),
+    "long": (0, 1),
+    "storage": (0, 1000),
+    "patterns": (0, 1000),
 }
 
 
@@ -40,15 +48,23 @@ def generate_market(
     network: str = "lines",
     linked: float = 0.0,
     flexible: float = 0.0,
+    interpolated: float = 0.0,
+    long: float = 0.0,
+    storage: int = 0,
+    patterns: int = 0,
 ) -> Market:
     """A synthetic book; the same arguments give the same book. See docs/generate.md.
 
     `bids` counts non-convex orders and `steps` convex steps. `linked` and `flexible` are shares of
-    the orders. The market's one note holds the options of `dayahead generate` that remake it.
+    the orders, and `interpolated` and `long` of the price-sensitive steps. `storage` and `patterns`
+    count further participants. The market's one note holds the options of `dayahead generate` that
+    remake it.
     """
     sizes = {"seed": seed, "zones": zones, "periods": periods, "bids": bids, "steps": steps}
     given: dict[str, float] = {name: value for name, value in sizes.items() if value is not None}
-    given |= {name: share for name, share in (("linked", linked), ("flexible", flexible)) if share}
+    shares = {"linked": linked, "flexible": flexible, "interpolated": interpolated, "long": long}
+    extras = {**shares, "storage": storage, "patterns": patterns}
+    given |= {name: value for name, value in extras.items() if value}
     _check(kind, network, given)
 
     usual_zones, usual_bids, depth = _DEFAULTS[kind]
@@ -66,6 +82,14 @@ def generate_market(
         land = block_landscape(random, zones, periods)
         step_table, bid_table = block_orders(random, land, depth, bids, linked, flexible)
 
+    # Each addition has its own numbers, so that asking for it leaves the rest of the book as it is.
+    slopes, durations, plants, stores = (np.random.RandomState([seed, part]) for part in range(4))
+    step_table = with_slopes(slopes, step_table, interpolated)
+    step_table = step_table.having(id=np.arange(len(step_table)) + 1)
+    step_table = with_durations(durations, land, step_table, long)
+    tables = with_pattern_plants(plants, land, step_table, bid_table, patterns)
+    step_table, bid_table = with_stores(*tables, draw_stores(stores, land, storage), periods)
+
     options = {"kind": kind, **given, **({"network": network} if network != "lines" else {})}
     recipe = " ".join(f"--{name} {value}" for name, value in options.items())
     market = Market(
@@ -73,7 +97,7 @@ def generate_market(
         zones=tuple(str(zone + 1) for zone in range(zones)),
         periods=periods,
         period_minutes=land.period_minutes,
-        steps=step_table.having(id=np.arange(len(step_table)) + 1),
+        steps=step_table,
         bids=bid_table,
         origin=Origin(format="generated", synthetic=True, notes=(recipe,)),
     )
