@@ -28,7 +28,7 @@ scenarios:
     demand_scale: [0.86, 0.88, 0.9, 0.92, 0.94, 0.96, 0.98, 1, 1.02]
   # stress:
   #   ramps: false  # drop all ramp limits
-  #   demand_scale: 1.1  # times buyers' quantities
+  #   demand_scale: 1.1  # times buyers' quantities; storage stays as it is
   #   capacity_scale: 0.5  # times line capacities and flow-based margins
   #   fixed_cost_scale: 2  # times fixed costs
-  #   min_ratio: 1  # in place of every minimum acceptance ratio
+  #   min_ratio: 1  # in place of the minimum acceptance ratio of blocks and complex bids

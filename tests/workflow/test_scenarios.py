@@ -7,7 +7,9 @@ import pytest
 
 from dayahead.clearing.run import clear_verified
 from dayahead.errors import InputError
+from dayahead.generate import generate_market
 from dayahead.market import Constraints, Kind, NodePrices
+from dayahead.market.stores import stores_of
 from dayahead.readers import read_market
 from dayahead.readers.instance import Instance
 from dayahead.readers.tidy import write_tidy
@@ -16,7 +18,7 @@ from dayahead.workflow.config import Config
 from dayahead.workflow.scenarios import change_market
 from tests.readers.omie import made_up
 from tests.readers.omie.made_up import Offer, flat
-from tests.support.books import bid, block, book, buy, line, sell
+from tests.support.books import bid, block, book, buy, line, sell, store
 from tests.support.random_markets import random_market
 
 INSTANCES = [Instance(name, name, "tidy", (), "") for name in ("omie-1", "omie-2", "own")]
@@ -134,6 +136,14 @@ def test_demand_scales_buyers_and_their_ramps_but_no_seller_or_storage():
     assert changed.bids.ramp_up.tolist() == [1.5, 1, math.inf, math.inf, math.inf]
 
 
+def test_demand_scales_interpolated_and_long_purchases_but_no_store():
+    purchases = buy(10, 50, price_end=30), buy(4, 50, duration=2)
+    market = book(*purchases, sell(10, 20, price_end=40), stores=[store(5, 20)])
+    changed = change_market(market, {"demand_scale": 1.5})
+    assert changed.steps == market.steps.having(quantity=[15, 6, 6, -10, 5, -5, 5, -5])
+    assert changed.bids == market.bids
+
+
 def test_capacity_scales_lines_and_margins():
     market = book(sell(10, 20), buy(10, 50, zone=1), lines=[line(0, 1, 8)])
     assert welfare(market, capacity_scale=0.5) == pytest.approx(30 * 4)
@@ -158,9 +168,10 @@ def test_min_ratio_is_overridden_where_a_bid_can_have_one():
         block(sell(1, 1), group="g"),
         block(sell(1, 1), group="g"),
         block(sell(1, 1), parent=4),
+        stores=[store(1, 1)],
     )
     ratios = change_market(mixed, {"min_ratio": 0.5}).steps.min_ratio
-    assert ratios.tolist() == [0, 0.5, 0, 0, 1, 1, 1]
+    assert ratios.tolist() == [0, 0.5, 0, 0, 0.5, 0.5, 0.5, 0, 0]
 
 
 def test_a_changed_book_says_so_and_is_not_compared_with_published_prices():
@@ -174,18 +185,27 @@ def test_a_changed_book_says_so_and_is_not_compared_with_published_prices():
     assert market.steps.quantity.tolist() == [-10, 6]
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_extreme_scenarios_give_verified_results(seed):
-    market = random_market(seed)
+def every_kind_of_order(seed):
+    kinds = dict(interpolated=0.5, long=0.3, storage=2, patterns=2)
+    return generate_market("blocks", seed, zones=2, periods=4, bids=4, steps=96, **kinds)
+
+
+@pytest.mark.parametrize(
+    ("draw", "seed"),
+    [*((random_market, seed) for seed in range(12)), *((every_kind_of_order, s) for s in (1, 2))],
+)
+def test_extreme_scenarios_give_verified_results(draw, seed):
+    market = draw(seed)
     market = replace(market, exchanges=market.exchanges.of())
     for changes in (
         {"demand_scale": 0, "fixed_cost_scale": 0},
         {"capacity_scale": 0, "min_ratio": 1},
         {"demand_scale": 3, "min_ratio": 0, "ramps": False},
     ):
+        changed = change_market(market, changes)
+        assert stores_of(changed) == stores_of(market)
         for rule in ("chp", "european"):
-            outcome = clear_verified(change_market(market, changes), rule)
-            assert outcome.summary["status"] == "optimal"
+            assert clear_verified(changed, rule).summary["status"] == "optimal"
 
 
 def test_scenarios_multiply_the_grid():

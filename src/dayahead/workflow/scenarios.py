@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dayahead.market import Kind, Market, NodePrices
-from dayahead.market.participants import groups_and_links_meet, participant_has
+from dayahead.market.participants import participant_has
 from dayahead.workflow.omie_borders import (
     french_steps,
     on_capacities,
@@ -48,8 +48,8 @@ def keep_ramps(market: Market, keep: float) -> Market:
 def scale_demand(market: Market, factor: float) -> Market:
     """Scale buyers' quantities and ramps.
 
-    A participant that also sells is storage, whose two legs must stay in proportion. France's
-    steps on an OMIE day are a border's capacity, and no demand.
+    A participant that also sells, such as a store, is no demand: its two legs must stay in
+    proportion. Nor are France's steps on an OMIE day, which are a border's capacity.
     """
     steps, bids = market.steps, market.bids
     buyer = ~participant_has(bids, np.isin(np.arange(len(bids)), steps.bid[steps.quantity < 0]))
@@ -80,7 +80,7 @@ def scale_fixed_costs(market: Market, factor: float) -> Market:
 def set_min_ratio(market: Market, ratio: float) -> Market:
     """Override the minimum of every bid that can have one."""
     steps, bids = market.steps, market.bids
-    free = np.isin(bids.kind, (Kind.COMPLEX, Kind.BLOCK)) & ~groups_and_links_meet(bids)
+    free = np.isin(bids.kind, (Kind.COMPLEX, Kind.BLOCK))
     changed = np.append(free, False)[steps.bid]
     return replace(market, steps=steps.having(min_ratio=np.where(changed, ratio, steps.min_ratio)))
 
