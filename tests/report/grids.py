@@ -6,7 +6,7 @@ from dataclasses import replace
 from dayahead.clearing.run import record_failure, run_rule
 from dayahead.errors import Fault, InputError
 from dayahead.market import NodePrices, Origin, Units
-from tests.support.books import bid, block, book, buy, line, sell
+from tests.support.books import bid, block, book, buy, line, sell, store
 
 PAPER_RULES = ("chp", "ip", "european")
 
@@ -46,6 +46,14 @@ TWO_ZONES = named(
 )
 # Nobody sells in period 2, so its price of 2,050 is midway between the bid and the cap.
 LONE_BUYER = named("lone-buyer", book(sell(200, 10), buy(20, 100), buy(20, 100, period=2)))
+# The store buys 10 MWh at 10, and sells the 8 that arrive at 50.
+ARBITRAGE = named(
+    "arbitrage",
+    book(
+        *(sell(50, 10), buy(20, 90), sell(50, 50, period=2), buy(20, 90, period=2)),
+        stores=[store(10, 30, efficiency=0.8, cost=1, initial=5)],
+    ),
+)
 
 HOSTILE_NAMES = [
     "</script><script>window.injected=1</script><!--",

@@ -10,6 +10,7 @@ from dayahead.generate import generate_market
 from dayahead.pricing.catalogue import RULES
 from dayahead.report.page import write_chart_library, write_report
 from tests.report.grids import HOSTILE_NAMES, LONE_BUYER, copied, fail, solve, timed_out
+from tests.support.books import book, buy, sell
 
 WIDE, NARROW = {"width": 1280, "height": 720}, {"width": 390, "height": 800}
 
@@ -139,6 +140,24 @@ def test_zoom_and_link(visit, tmp_path):
         before = marks(page, name)
         choose(page, f"[data-control={control}]", value)
         assert marks(page, name) != before
+
+
+def test_a_slope_is_cut_where_it_leaves_the_chart(visit, tmp_path):
+    # Enough steps that the chart shows only prices from 60 to 140, where supply is 1 MW per EUR.
+    dear = (sell(1, 300 + step) for step in range(12))
+    page = visit(solve(book(sell(200, 0, price_end=200), buy(100, 500), *dear), tmp_path, ["ip"]))
+    starts = [mark for mark in marks(page, "curves") if "Supply" in mark]
+    assert starts and all("MW: 55.2; EUR/MWh: 55.2" in mark for mark in starts)
+
+
+def test_storage_is_drawn_under_each_rule(visit, tmp_path):
+    kinds = dict(interpolated=0.5, long=0.2, storage=8)
+    day = generate_market("blocks", 1, zones=2, periods=6, bids=4, steps=240, **kinds)
+    page = visit(solve(day, tmp_path / "day", ["chp", "ip"]))
+    for rule in ("chp", "ip"):
+        choose(page, "[data-control=rule]", rule)
+        assert drawn_charts(page) >= {"curves", "storage"}
+        assert sum("3 smaller stores" in mark for mark in marks(page, "storage")) == 6
 
 
 def test_the_rule_changes_bids_and_curves_and_is_kept(visit, example_1, example_2):

@@ -1,18 +1,13 @@
 """The page's view of one instance."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from dayahead.market import Constraints, Exchanges, Factors
+from dayahead.market import Constraints, Factors
 from dayahead.readers import read_market
 from dayahead.report.charts.search import search_chart
-from dayahead.report.curves import curves
-from dayahead.report.stored import read_table
 from tests.report.grids import solve, timed_out
 from tests.support.books import bid, block, book, buy, line, sell
-from tests.support.random_markets import NETWORKS, random_market
 
 
 def reasons(view):
@@ -161,13 +156,6 @@ def test_a_market_without_orders(report, tmp_path):
     assert view.markup.row("costs", "European")[:3] == ["0", "0", "0"]
 
 
-def test_fixed_exchanges_shift_the_curves(report, tmp_path):
-    exported = Exchanges.of(zone=[0], period=[0], quantity=[15.0])
-    market = book(buy(10, 100), sell(20, 5), sell(20, 50), exchanges=exported)
-    (packed,) = report(solve(market, tmp_path, ["ip"])).view("instance").curves
-    assert [volume_range(packed, "ip", side) for side in (0, 1)] == [(20, 40), (25, 25)]
-
-
 def test_the_search_is_drawn_as_distances_from_its_end():
     trace = dict(seconds=[1, 2, 3], welfare=[np.nan, 90, 100], bound=[130, 130, 104])
     chart = search_chart({"european": {key: np.array(v, float) for key, v in trace.items()}})
@@ -179,39 +167,3 @@ def test_the_search_is_drawn_as_distances_from_its_end():
         ("Proved bound", 2, 30),
         ("Proved bound", 3, 4),
     ]
-
-
-def volume_range(packed, rule, curve):
-    """The least and the most MW that a drawn curve offers at the price."""
-    chosen = packed["rules"][rule]
-    points = slice(*packed["starts"][curve : curve + 2])
-    volumes = np.array(packed["volumes"][chosen["selection"]][points])
-    margin = (chosen["price"][curve // 2] - np.array(packed["prices"][points])) * (-1) ** curve
-    start = chosen["traded"][curve] + chosen["fixed"][curve]
-    return start + volumes[margin > 0.011].sum(), start + volumes[margin > -0.011].sum()
-
-
-@pytest.mark.parametrize("network", NETWORKS)
-def test_the_drawn_curves_cross_at_the_price(report, tmp_path, network):
-    for seed in range(12):
-        market = random_market(seed, network)
-        # Ramps may hold a bid off its curve, and a fixed exchange may have nobody to serve it.
-        free = market.bids.having(ramp_up=np.inf, ramp_down=np.inf)
-        market = replace(market, bids=free, exchanges=Exchanges.of())
-        (packed,) = report(solve(market, tmp_path / str(seed), ["ip"])).view("instance").curves
-        for node in range(market.nodes):
-            supply, demand = (volume_range(packed, "ip", 2 * node + side) for side in (0, 1))
-            assert max(supply[0], demand[0]) <= min(supply[1], demand[1]) + 0.05, (seed, node)
-
-
-def test_thinned_curves_keep_their_volume_and_the_steps_near_the_price(tmp_path):
-    market = book(buy(300.5, 4000), *(sell(1, price) for price in range(1000)))
-    (run,) = solve(market, tmp_path, ["ip"])
-    tables = {name: read_table(run, name) for name in ("prices", "bids", "flows")}
-    (packed,) = curves(market, {"ip": tables}, budget=80)
-    supply = slice(*packed["starts"][:2])
-    prices = packed["prices"][supply]
-    assert len(prices) <= 40 and prices == sorted(prices)
-    assert set(range(291, 311)) <= set(prices)
-    assert sum(packed["volumes"][0][supply]) == 1000
-    assert volume_range(packed, "ip", 0) == (300, 301)

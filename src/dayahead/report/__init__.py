@@ -1,7 +1,7 @@
 """Tables, the offline page and figures, each built from a list of run folders."""
 
-# The tables of a run that the page reads.
-PAGE_TABLES = ("prices", "bids", "flows", "constraints", "trace")
+# The tables of a run that the page reads: `dispatch` only for long steps and storage.
+PAGE_TABLES = ("prices", "bids", "flows", "constraints", "trace", "dispatch")
 
 TABLE_NAMES = ("welfare", "run_times", "paradoxes", "published")
 TABLE_FILES = tuple(f"{name}.{suffix}" for name in TABLE_NAMES for suffix in ("csv", "md", "tex"))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dayahead.arrays import Bools
 from dayahead.storage.files import reading
-from dayahead.storage.parquet import read_columns
+from dayahead.storage.parquet import decoded, read_coded
 
 Columns = dict[str, NDArray[Any]]
 
@@ -18,7 +18,9 @@ def rests_on_limit(prices: Columns) -> Bools:
     return prices.get("rests_on_limit", np.zeros(len(prices["price"]), bool))
 
 
-def read_table(run: Path, name: str) -> Columns:
+def read_table(run: Path, name: str, *only: str) -> Columns:
+    """All its columns, or `only` these."""
     path = run / f"{name}.parquet"
     with reading(path):
-        return read_columns(path)
+        columns = read_coded(path)
+        return {column: decoded(columns[column]) for column in only or columns}

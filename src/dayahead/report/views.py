@@ -10,23 +10,25 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from dayahead.market import Market
 from dayahead.phrases import count, listed
 from dayahead.report import PAGE_TABLES, paper, published, text
 from dayahead.report.answer import answer
-from dayahead.report.cases import Case, warnings_of
+from dayahead.report.cases import Case, Run, warnings_of
 from dayahead.report.charts.across import group_charts
 from dayahead.report.charts.chart import Chart
 from dayahead.report.charts.network import congestion_chart, flow_chart
 from dayahead.report.charts.prices import curve_chart, difference_chart, price_chart
 from dayahead.report.charts.search import search_chart
+from dayahead.report.charts.storage import storage_chart
 from dayahead.report.charts.sweeps import Sweep, sweep_charts
-from dayahead.report.curves import curves
+from dayahead.report.curves import curves, spanning_steps
 from dayahead.report.groups import PARTIES, SMALL, SYNTHETIC, Group, kind_of
 from dayahead.report.network import CONGESTED, network
 from dayahead.report.paradoxes import paradoxes
 from dayahead.report.prices import GroupPrices
 from dayahead.report.rules import marker, traits
-from dayahead.report.stored import read_table
+from dayahead.report.stored import Columns, read_table
 from dayahead.storage.markets import load_market
 
 TEMPLATES = Environment(
@@ -98,10 +100,7 @@ def instance_view(case: Case, curve_points: int) -> View:
     if not case.results or not curve_points:
         return View({"instance": _render("instance", **context, market=None)}, {})
     market = load_market(next(iter(case.results.values())).folder / "market")
-    runs = {
-        rule: {name: read_table(run.folder, name) for name in PAGE_TABLES}
-        for rule, run in case.results.items()
-    }
+    runs = {rule: _tables(market, run) for rule, run in case.results.items()}
     prices, bids, traces = (
         {rule: tables[name] for rule, tables in runs.items()}
         for name in ("prices", "bids", "trace")
@@ -110,7 +109,8 @@ def instance_view(case: Case, curve_points: int) -> View:
     drawn = {
         "prices": price_chart(prices),
         "differences": difference_chart(prices),
-        "curves": curve_chart(),
+        "curves": curve_chart(market),
+        "storage": storage_chart(market, runs),
         "flow": flow_chart(links) if links.names else None,
         "congestion": congestion_chart(links),
         "search": search_chart(traces),
@@ -132,6 +132,14 @@ def instance_view(case: Case, curve_points: int) -> View:
 def sweep_view(sweep: Sweep) -> View:
     charts = sweep_charts(sweep)
     return View({"sweep": _render("sweep", sweep=sweep, charts=charts)}, charts)
+
+
+def _tables(market: Market, run: Run) -> dict[str, Columns]:
+    """`dispatch` is by far the largest, and most markets can be drawn without it."""
+    tables = {name: read_table(run.folder, name) for name in PAGE_TABLES if name != "dispatch"}
+    if spanning_steps(market).any():
+        tables["dispatch"] = read_table(run.folder, "dispatch", "ratio")
+    return tables
 
 
 def _render(name: str, **context: Any) -> str:

@@ -3,14 +3,10 @@
 import numpy as np
 
 from dayahead.report.charts.chart import HEIGHT, INK, Chart, category, quantity, rounded, tooltip
-from dayahead.report.charts.prices import period_axis
+from dayahead.report.charts.prices import BAR_EDGES, period_axis
 from dayahead.report.network import CONGESTED, Network
 
 _CONGESTED, _FREE = "#b4452f", "#a9b8cb"
-_EDGES = [
-    {"calculate": "datum.period - 0.42", "as": "start"},
-    {"calculate": "datum.period + 0.42", "as": "end"},
-]
 
 
 def flow_chart(network: Network) -> Chart:
@@ -44,7 +40,7 @@ def flow_chart(network: Network) -> Chart:
     ]
     spec = {
         "height": HEIGHT - 20,
-        "transform": [*_EDGES, state],
+        "transform": [*BAR_EDGES, state],
         "encoding": {"x": {**period_axis(periods), "field": "start"}, "x2": {"field": "end"}},
         "layer": [{"mark": "rect", "encoding": bars}, *limits],
     }
@@ -70,7 +66,7 @@ def congestion_chart(network: Network) -> Chart | None:
     legend = {"title": "EUR/MWh", "titleOrient": "left", "titleFontWeight": "normal"}
     spec = {
         "height": max(16 * len(shown), 36),
-        "transform": _EDGES,
+        "transform": BAR_EDGES,
         "mark": "rect",
         "encoding": {
             "x": {**period_axis(shadow.shape[2]), "field": "start"},

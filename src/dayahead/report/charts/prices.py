@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dayahead.market import Market
 from dayahead.report.charts.chart import (
     HEIGHT,
     INK,
@@ -28,6 +29,11 @@ from dayahead.report.text import CENT
 # Up to here, a day is drawn as points side by side rather than as lines.
 _FEW_PERIODS = 4
 _PUBLISHED = "Published"
+# Where a bar starts and ends on `period_axis`.
+BAR_EDGES = [
+    {"calculate": "datum.period - 0.42", "as": "start"},
+    {"calculate": "datum.period + 0.42", "as": "end"},
+]
 
 
 def price_chart(prices: Mapping[str, Columns]) -> Chart:
@@ -94,7 +100,7 @@ def difference_chart(prices: Mapping[str, Columns]) -> Chart | None:
     return marking_limits(Chart(f"Difference from {name}", caption, spec, columns, ["zone"]))
 
 
-def curve_chart() -> Chart:
+def curve_chart(market: Market) -> Chart:
     """The page computes the rows, from `curves.curves`."""
     sides = {"domain": ["Supply", "Demand"], "range": ["#2b4162", "#b5843a"]}
     x = quantity(
@@ -127,13 +133,31 @@ def curve_chart() -> Chart:
             },
         ],
     }
-    caption = (
-        "Dashed curves are all that was offered. Solid ones leave out rejected bids, and start "
-        "with what takes any price: accepted blocks and minimum outputs. Both count imports as "
-        "supply and exports as demand. Ramps and a rule's own way of pricing "
-        "can move the price off the crossing. Far from the price, neighbouring steps are merged."
-    )
-    return Chart("Supply and demand", caption, spec, filters=["zone", "period", "rule", "zoom"])
+    filters = ["zone", "period", "rule", "zoom"]
+    return Chart("Supply and demand", _curve_caption(market), spec, filters=filters)
+
+
+def _curve_caption(market: Market) -> str:
+    """It names only the kinds of order that the market has."""
+    steps, has_storage = market.steps, bool(market.bids.is_storage.any())
+    spanning = ["long steps"] * bool((steps.duration > 1).any()) + ["storage"] * has_storage
+    sentences = [
+        "Dashed curves are all that was offered" + ", except by storage" * has_storage + ".",
+        "Solid ones leave out rejected bids, and start with what takes any price: accepted "
+        "blocks and minimum outputs.",
+        "Both count imports as supply and exports as demand.",
+        "Ramps and a rule's own way of pricing can move the price off the crossing.",
+        "Far from the price, neighbouring steps are merged.",
+    ]
+    if spanning:
+        sentences.insert(
+            2,
+            f"What {' and '.join(spanning)} {'trades' if spanning == ['storage'] else 'trade'} "
+            "counts there too, since it depends on the prices of several periods.",
+        )
+    if steps.rise.any():
+        sentences.insert(-2, "Slopes are interpolated steps.")
+    return " ".join(sentences)
 
 
 def period_axis(periods: int) -> Spec:
