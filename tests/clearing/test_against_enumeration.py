@@ -69,8 +69,12 @@ def assert_same_outcome(first, second):
 def assert_true_intervals(truth, best, outcome):
     rule, prices = outcome.summary["rule"], outcome.prices
     if rule == "chp":
+        truth = BruteForce(truth.market, hull=True)
         best = truth.dispatch()
         assert outcome.summary["relaxation_welfare"] == pytest.approx(best.welfare, abs=1e-5)
+        gap = best.welfare - outcome.summary["welfare"]
+        assert outcome.summary["lost_opportunity"] == pytest.approx(gap, abs=1e-4)
+        assert outcome.summary["exact_hull"]
     low, high = truth.price_intervals(best, truth.no_loss(best) if rule == "european" else ())
     if np.isfinite([low, high]).all():
         assert_close([prices.price_low, prices.price_high], [low, high])

@@ -6,18 +6,21 @@ everyone is content with the dispatch, commitments held, and no accepted bid los
 """
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 
 import highspy
 import numpy as np
 
 from dayahead.market import NONE, Kind
+from dayahead.market.participants import participant_of
 
 TIE = 1e-3  # EUR between selections that count as equally good
 _BINDING = 1e-7
 _ROUNDING = 1e-12
+_CONVEX = Kind.GRADIENT, Kind.STORAGE
 
 
 class Lp:
@@ -57,6 +60,38 @@ class Lp:
         raise RuntimeError(highs.getModelStatus())
 
 
+def maximise_quadratic(gain, curvature, matrix, row_low, row_high, low, high, start):
+    """Of gain x - curvature x^2 / 2, by the primal active-set method from a feasible `start`."""
+    faces = np.vstack([matrix, -matrix, np.eye(len(gain)), -np.eye(len(gain))])
+    limits = np.concatenate([row_high, -row_low, high, -low])
+    length = np.linalg.norm(faces, axis=1)
+    real = np.isfinite(limits) & (length > 0)
+    faces, limits = faces[real] / length[real, None], limits[real] / length[real]
+    x, active = start.copy(), []
+    for _ in range(2_000):
+        slope = gain - curvature * x
+        free = np.linalg.qr(faces[active].T, "complete")[0][:, len(active) :]
+        bend, axes = np.linalg.eigh(free.T @ (curvature[:, None] * free))
+        pull, flat = axes.T @ free.T @ slope, bend < 1e-9
+        # Along a straight direction that gains, only a face can stop the step.
+        endless = np.abs(pull[flat]).max(initial=0) > 1e-8
+        step = free @ axes @ (pull * flat if endless else pull * ~flat / np.where(flat, 1, bend))
+        approach = faces @ step
+        ahead = np.flatnonzero(approach > 1e-8 * np.linalg.norm(step) + 1e-14)
+        room = limits[ahead] - faces[ahead] @ x
+        share = np.where(room > 1e-12, room, 0) / approach[ahead]
+        if (reach := share.min(initial=math.inf)) < (math.inf if endless else 1):
+            x = x + reach * step
+            active.append(ahead[share.argmin()])
+            continue
+        x = x + step
+        push = np.linalg.lstsq(faces[active].T, gain - curvature * x, rcond=None)[0]
+        if not (push < -1e-7).any():
+            return gain @ x - curvature @ x**2 / 2, np.where(np.abs(x) < _ROUNDING, 0, x)
+        active.remove(min(np.array(active)[push < -1e-7]))
+    raise RuntimeError("the active-set method does not end")
+
+
 @dataclass(frozen=True)
 class Selection:
     commitment: tuple
@@ -67,13 +102,15 @@ class Selection:
 class BruteForce:
     """One market without minimum income bids. Its first rows are the balances of the nodes."""
 
-    def __init__(self, market):
-        self.market = market
+    def __init__(self, market, hull=False):
+        """With `hull`, a group or family is any mix of its schedules, and has no commitments."""
+        self.market, self._hull, self._curvature = market, hull, Counter()
         self._columns, self._rows = [], [({}, 0.0, 0.0) for _ in range(market.nodes)]
         self._add_orders()
         self._add_network()
         self._column(0, 0, 0)  # HiGHS does not solve a model without columns.
         self.gain, self.low, self.high = np.array(self._columns, float).T.copy()
+        self.curvature = np.array([self._curvature[column] for column in range(len(self.gain))])
         self.row_low, self.row_high = np.array([row[1:] for row in self._rows], float).T
         self.matrix = np.zeros((len(self._rows), len(self._columns)))
         for row, (terms, _, _) in zip(self.matrix, self._rows, strict=True):
@@ -83,12 +120,18 @@ class BruteForce:
     def dispatch(self, commitment=None):
         """The best dispatch with these commitments, or of the relaxation."""
         self._lp.bound(*self._bounds(commitment))
-        return Selection(commitment and tuple(commitment), *self._lp.maximise(self.gain))
+        welfare, point = self._lp.maximise(self.gain)
+        if point is not None and self.curvature.any():
+            rows = self.matrix, self.row_low, self.row_high
+            welfare, point = maximise_quadratic(
+                self.gain, self.curvature, *rows, *self._bounds(commitment), point
+            )
+        return Selection(commitment and tuple(commitment), welfare, point)
 
     @cached_property
     def selections(self):
         """Every feasible selection, best first."""
-        options = [(1,) if kind == Kind.GRADIENT else (0, 1) for kind in self.market.bids.kind]
+        options = [(1,) if kind in _CONVEX else (0, 1) for kind in self.market.bids.kind]
         tried = [self.dispatch(commitment) for commitment in product(*options)]
         return sorted((s for s in tried if s.point is not None), key=lambda s: -s.welfare)
 
@@ -130,26 +173,31 @@ class BruteForce:
         return bought, self.gain[own] @ point[own]
 
     def fairer_dispatch(self, selection, ratio):
-        """How far another optimal dispatch leads downhill in the tie rule's sum of squares."""
-        downhill = np.zeros(len(self.gain))
-        steps = self.market.steps
-        room = 1 - steps.min_ratio
-        slope = np.abs(steps.quantity) * (1 - ratio) / np.where(room > 0, room, math.inf)
-        np.add.at(downhill, self.ratio, slope)
-        optimal = Lp(
-            [*self.matrix, self.gain],
-            [*self.row_low, selection.welfare - 1e-8],
-            [*self.row_high, math.inf],
-            *self._bounds(selection.commitment),
-        )
-        return optimal.maximise(downhill)[0] - slope @ ratio
+        """How far another optimal dispatch leads downhill in the tie rule's sums of squares."""
+        steps, point = self.market.steps, selection.point
+        low, high = self._bounds(selection.commitment)
+        curved, straight = self.curvature > 0, self.gain * (self.curvature == 0)
+        low[curved], high[curved] = point[curved] - 1e-11, point[curved] + 1e-11
+        rows = [*self.matrix, straight], [*self.row_low, straight @ point - 1e-8]
+        optimal = Lp(*rows, [*self.row_high, math.inf], low, high)
+        stored = np.append(self.market.bids.kind == Kind.STORAGE, False)[steps.bid]
+        room, size, gains = 1 - steps.min_ratio, np.abs(steps.quantity), []
+        for slope in (
+            -size * ratio * stored,
+            size * (1 - ratio) * ~stored / np.where(room > 0, room, math.inf),
+        ):
+            downhill = np.bincount(self.ratio, slope, len(point))
+            gains.append(optimal.maximise(downhill)[0] - slope @ ratio)
+            low[self.ratio[stored]], high[self.ratio[stored]] = ratio[stored] + [[-1e-10], [1e-10]]
+            optimal.bound(low, high)
+        return max(gains)
 
     def _price_space(self, selection, conditions):
         """Prices, then a multiplier for each other row, under which nobody wants to move."""
         nodes, point = self.market.nodes, selection.point
         low, high = self._bounds(selection.commitment)
         activity = self.matrix @ point
-        gain = self.gain / self.market.hours
+        gain = (self.gain - self.curvature * point) / self.market.hours
         rows = [*self.matrix.T]
         rows += [np.pad(bought, (0, len(activity) - nodes)) for bought, _ in conditions]
         # A column may cost more than it gains only at its lower bound, and less only at its upper.
@@ -187,28 +235,72 @@ class BruteForce:
     def _add_orders(self):
         market, steps, bids = self.market, self.market.steps, self.market.bids
         everyone = range(len(bids))
-        self.on = [
-            self._column(-bids.fixed_cost[b], bids.kind[b] == Kind.GRADIENT, 1) for b in everyone
-        ]
+        self.on = [self._column(-bids.fixed_cost[b], bids.kind[b] in _CONVEX, 1) for b in everyone]
         share = {
             b: self._column(0, 0, 1) for b in set(steps.bid) - {NONE} if bids.kind[b] == Kind.BLOCK
         }
-        self.ratio = np.array(
-            [share[b] if b in share else self._column(0, 0, 1) for b in steps.bid], int
-        )
+        ratio = []
+        for b, elapsed in zip(steps.bid, steps.elapsed, strict=True):
+            ratio.append(
+                ratio[-1] if elapsed else share[b] if b in share else self._column(0, 0, 1)
+            )
+        self.ratio = np.array(ratio, int)
         for step, (column, bid) in enumerate(zip(self.ratio, steps.bid, strict=True)):
             self._columns[column][0] += market.hours * steps.price[step] * steps.quantity[step]
             self._add(market.step_node[step], column, steps.quantity[step])
+            if not math.isnan(end := steps.price_end[step]):
+                fall = (steps.price[step] - end) * steps.quantity[step]
+                self._curvature[column] += market.hours * fall
             if bid != NONE:
                 self._row([(column, 1), (self.on[bid], -1)], -math.inf, 0)
                 self._row([(column, 1), (self.on[bid], -steps.min_ratio[step])], 0, math.inf)
         for bid in everyone:
             self._add_ramps(bid)
+            self._add_storage(bid)
             share.setdefault(bid, self.on[bid])
         for child in np.flatnonzero(bids.parent != NONE):
             self._row([(share[child], 1), (share[bids.parent[child]], -1)], -math.inf, 0)
         for name in sorted(set(bids.group) - {""}):
             self._row([(share[b], 1) for b in everyone if bids.group[b] == name], -math.inf, 1)
+        participant = participant_of(bids)
+        for first in np.flatnonzero(np.bincount(participant) > 1) if self._hull else ():
+            members = np.flatnonzero(participant == first)
+            schedules = self._schedules(members)
+            weights = [self._column(0, 0, 1) for _ in schedules]
+            self._row([(weight, 1) for weight in weights], -math.inf, 1)
+            for block, ratios in zip(members, schedules.T, strict=True):
+                self._row([(share[block], -1), *zip(weights, ratios, strict=True)], 0, 0)
+
+    def _schedules(self, members):
+        """Every vertex of every choice of which blocks are on."""
+        steps, bids, axes = self.market.steps, self.market.bids.take(members), np.eye(len(members))
+        least = np.array([steps.min_ratio[steps.bid == b].min(initial=1) for b in members])
+        rows = [(1.0 * (bids.group == name), 1) for name in set(bids.group) - {""}]
+        rows += [(axes[c] - (members == p), 0) for c, p in enumerate(bids.parent) if p != NONE]
+        faces = rows + [
+            (axis, end) for axis, r in zip(axes, least, strict=True) for end in {0, r, 1}
+        ]
+        normals, limits = (np.array(part, float) for part in zip(*faces, strict=True))
+        chosen = np.array(list(combinations(range(len(faces)), len(members))))
+        chosen = chosen[np.abs(np.linalg.det(normals[chosen])) > 1e-9]
+        y = np.linalg.solve(normals[chosen], limits[chosen][..., None])[..., 0].round(12)
+        feasible = ((y == 0) | ((y >= least) & (y <= 1))).all(axis=1)
+        feasible &= (y @ normals[: len(rows)].T <= limits[: len(rows)] + 1e-9).all(axis=1)
+        return np.unique(y[feasible], axis=0)
+
+    def _add_storage(self, bid):
+        steps, terms = self.market.steps, self.market.bids.take([bid])
+        if terms.kind[0] != Kind.STORAGE:
+            return
+        gained, start = [], terms.initial[0]
+        for period in range(self.market.periods):
+            rows = np.flatnonzero((steps.bid == bid) & (steps.period == period))
+            self._row([(self.ratio[row], 1) for row in rows], -math.inf, 1)
+            for row in rows:
+                mwh = self.market.hours * steps.quantity[row]
+                gained.append((self.ratio[row], mwh * terms.efficiency[0] if mwh > 0 else mwh))
+            lowest = 0 if period == self.market.periods - 1 else -start
+            self._row(gained, lowest, terms.energy[0] - start)
 
     def _add_ramps(self, bid):
         steps, bids = self.market.steps, self.market.bids

@@ -7,7 +7,7 @@ from random import Random
 
 from dayahead.market import NONE, Constraints, Exchanges, Factors, Kind, NodePrices
 from dayahead.market.participants import participant_of
-from tests.support.books import bid, block, book, buy, line, sell, table
+from tests.support.books import bid, block, book, buy, line, sell, store, table
 
 NETWORKS = ("lines", "flow_based", "dc")
 # Units to the euro, and the prices at which price takers sell and buy.
@@ -103,6 +103,63 @@ def random_market(seed, network=None):
         draw = dice.choice([_complex, _complex, _complex, _block, _gradient, _joined, _twin])
         bids += draw(dice, bids)
     return _market(dice, f"random-{seed}", _curves(dice) + bids[:7], network)
+
+
+def exchange_market(seed, network=None, large=False):
+    """Interpolated and long steps, storage, and curtailable blocks where groups and links meet."""
+    zones, periods = [2, 3] if network else [1, 1, 2, 3], [1, 2, 3, 4]
+    dice = (_LargeDice if large else _Dice)(f"exchange {seed}", zones, periods)
+    bids, wanted = [], dice.choice([0, 1, 2, 3, 4])
+    while len(bids) < wanted:
+        draws = [_complex, _block, _gradient, _twin, _tangle, _tangle, _plant]
+        bids += dice.choice(draws + [_income] * large)(dice, bids)
+    sloped, long = dice.choice([0, 0.4, 0.4, 1]), dice.choice([0, 0, 0.3, 1])
+    orders = [_varied(dice, step, sloped, long) for step in _curves(dice)]
+    stores = [_store(dice) for _ in range(dice.choice([0, 0, 1, 1, 2]))]
+    return _market(dice, f"exchange-{seed}", orders + bids[:6], network, stores, curtailable=True)
+
+
+def _varied(dice, step, sloped, long):
+    if dice.chance(sloped):
+        rise = dice.rate * dice.choice([10, 20, 40] if dice.coarse else [0.01, 0.5, 7.3, 33.1, 900])
+        step["price_end"] = step["price"] + (rise if step["quantity"] <= 0 else -rise)
+    if dice.chance(long):
+        step["duration"] = dice.randint(1, dice.periods - step["period"])
+    return step
+
+
+def _store(dice):
+    energy = dice.size(20)
+    return store(
+        dice.size(15),
+        energy,
+        zone=dice.randrange(dice.zones),
+        efficiency=dice.choice([1, 0.9, 0.5]),
+        cost=dice.rate * dice.choice([0, 0, 5, 10]),
+        initial=energy * dice.choice([0, 0, 0.5, 1]),
+    )
+
+
+def _tangle(dice, earlier):
+    """Groups among children, and across generations."""
+    first, members = len(earlier), []
+    for index in range(dice.randint(2, 4)):
+        parent = first + dice.randrange(index) if index and dice.chance(0.7) else NONE
+        group = dice.choice([f"g{first}"] * 3 + ["", f"h{first}"])
+        steps, least = _steps(dice, [0]), dice.choice([1, 1, 0.6, 0.3, 0.2, 0])
+        members.append(block(*steps, min_ratio=least, group=group, parent=parent))
+    return members
+
+
+def _plant(dice, earlier):
+    """Two on/off patterns, each with a child for the output above its minimum."""
+    first, zone, members = len(earlier), dice.randrange(dice.zones), []
+    for pattern in (0, 2):
+        running = dice.some_periods()
+        base, more = ([dice.step(True, zone=zone, period=t) for t in running] for _ in range(2))
+        members.append(block(*base, group=f"g{first}"))
+        members.append(block(*more, min_ratio=dice.choice([0, 0, 0.3]), parent=first + pattern))
+    return members
 
 
 def income_market(seed):
@@ -271,7 +328,7 @@ def _joined(dice, earlier):
     return members
 
 
-def _market(dice, name, orders, network):
+def _market(dice, name, orders, network, stores=(), curtailable=False):
     network = network or dice.choice(["lines", *NETWORKS])
     nodes = [dict(zone=z, period=t) for z in range(dice.zones) for t in range(dice.periods)]
     fixed = [{**node, "quantity": dice.power([-5, 5])} for node in nodes if dice.chance(0.3)]
@@ -280,13 +337,15 @@ def _market(dice, name, orders, network):
         *orders,
         zones=tuple("ABCDEFGHIJKL"[: dice.zones]),
         periods=dice.periods,
+        stores=stores,
         period_minutes=dice.choice([60, 60, 30, 15]),
         exchanges=table(Exchanges, fixed if dice.chance(0.15) else []),
         reference_prices=table(NodePrices, aims if dice.chance(0.1) else []),
         published_prices=table(NodePrices, aims if dice.chance(0.1) else []),
         **{"lines": _lines, "dc": _dc, "flow_based": _flow_based, "mixed": _mixed}[network](dice),
     )
-    return replace(market, name=name, steps=_fill_or_kill_where_mixed(market))
+    steps = market.steps if curtailable else _fill_or_kill_where_mixed(market)
+    return replace(market, name=name, steps=steps)
 
 
 def _fill_or_kill_where_mixed(market):

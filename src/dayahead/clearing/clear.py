@@ -6,6 +6,7 @@ from time import perf_counter
 
 from dayahead.clearing.limits import limit_warnings
 from dayahead.clearing.request import require_known
+from dayahead.clearing.stores import storage_warnings
 from dayahead.clearing.summary import compare_with_published, describe_run
 from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.market import Market
@@ -19,8 +20,8 @@ from dayahead.solver.engine_choice import load_engine
 
 _DEFAULTS = Options()
 _APPROXIMATE = (
-    "The prices are approximate convex hull prices: where groups and links meet, the relaxation "
-    "is wider than the convex hull, so other prices may leave less lost opportunity."
+    "The prices are approximate convex hull prices: the time ran out before the hull of the groups "
+    "and families was complete, so other prices may leave less lost opportunity."
 )
 _UNPROVED = {
     "interrupt": "Interrupted",
@@ -69,6 +70,7 @@ def clear_market(
             *summary["warnings"],
             *[_APPROXIMATE] * (summary["exact_hull"] is False),
             *limit_warnings(market, outcome.prices, options),
+            *storage_warnings(market, outcome.storage),
         ],
     }
     return replace(outcome, summary=summary)

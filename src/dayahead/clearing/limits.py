@@ -39,12 +39,12 @@ def limit_warnings(market: Market, prices: PriceResults, options: Options) -> li
 
 def _places(market: Market, nodes: Bools) -> str:
     by_zone = zip(market.zones, nodes.reshape(-1, market.periods), strict=True)
-    places = [f"zone {zone} in {_periods(own)}" for zone, own in by_zone if own.any()]
+    places = [f"zone {zone} in {named_periods(own)}" for zone, own in by_zone if own.any()]
     more = len(places) - _MOST_NAMED
     return "; ".join(places[:_MOST_NAMED] + [f"and {count(more, 'more zone')}"] * (more > 0))
 
 
-def _periods(chosen: Bools) -> str:
+def named_periods(chosen: Bools) -> str:
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
     spans = [f"{last}" if last == before + 1 else f"{before + 1}-{last}" for before, last in edges]
     return f"period{'s' * int(chosen.sum() > 1)} {listed(spans, _MOST_NAMED)}"

@@ -51,7 +51,7 @@ def describe_run(market: Market, rule: str, options: Options) -> dict[str, Any]:
         "engine": options.engine,
         "zones": len(market.zones),
         "periods": int(market.periods),
-        "non_convex_bids": len(market.bids),
+        "non_convex_bids": int((~market.bids.is_storage).sum()),
         "steps": len(market.steps),
         "date": market.date and str(market.date),
         "exchange_rule": exchange_rule(income_bids=market.has_income_bids),

@@ -7,7 +7,7 @@ from enum import Enum
 import highspy
 import numpy as np
 
-from dayahead.arrays import Floats, Ints
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.errors import NoSolutionError
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.sparse import Entries
@@ -45,7 +45,7 @@ _STATUSES = {
 }
 # An infeasibility below this may be magnified rounding, so it needs every method to agree.
 _BARELY = 1e-4
-_BOUNDED = Status.OPTIMAL, Status.INFEASIBLE, Status.CUT_OFF
+BOUNDED = Status.OPTIMAL, Status.INFEASIBLE, Status.CUT_OFF
 # From a cold start: each method with HiGHS's usual scaling, by the largest entries, and with none;
 # and last with the bounds in units 2^10 times as large.
 _OTHER_WAYS = [
@@ -100,7 +100,7 @@ class Simplex:
         _check(self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
         self.set(mip_rel_gap=0.0, mip_abs_gap=1e-7, mip_feasibility_tolerance=1e-9)
 
-    def solve(self, possible: Collection[Status] = _BOUNDED) -> Status:
+    def solve(self, possible: Collection[Status] = BOUNDED) -> Status:
         """An ending that is not `possible` is numerical trouble, and other ways are tried."""
         self.highs.run()
         endings = [self._status()]
@@ -160,6 +160,13 @@ class Simplex:
     def factorise(self) -> None:
         """Start the next solve from fresh factors: many updates leave errors of 1e-6."""
         _check(self.highs.setBasis(self.highs.getBasis()))
+
+    def basis(self) -> tuple[Bools, Bools]:
+        """The columns that are basic, and the rows that are not."""
+        basic, binding = np.zeros(self.columns, bool), np.ones(self.rows, bool)
+        members = np.asarray(self.highs.getBasicVariables()[1], int)
+        basic[members[members >= 0]], binding[-1 - members[members < 0]] = True, False
+        return basic, binding
 
     def value(self) -> float:
         return -float(self.highs.getObjectiveValue())

@@ -31,6 +31,10 @@ class Prices:
     # How far the price moves when the floor and the cap are set a little further apart.
     shift: Floats
 
+    def with_wider_limits(self) -> list[Floats]:
+        """The chosen prices, and those under the wider limits if they differ."""
+        return [self.value, *[self.value + self.shift] * bool(self.shift.any())]
+
 
 @dataclass(frozen=True, eq=False)
 class PriceResults(Table):

@@ -33,8 +33,17 @@ def participant_has(bids: Bids, marked: Bools) -> Bools:
     return np.isin(participant, participant[marked])
 
 
+def rivals(bids: Bids, among: Bools) -> Bools:
+    """The bids of `among` that share an exclusive group with another of them."""
+    grouped = among & (bids.group != "")
+    if not grouped.any():
+        return grouped
+    group = group_of(bids)
+    return grouped & (np.bincount(group[grouped], minlength=len(bids))[group] > 1)
+
+
 def groups_and_links_meet(bids: Bids) -> Bools:
-    """The bids whose participant has both. A market holds these as fill-or-kill blocks only."""
+    """The bids whose participant has both."""
     return participant_has(bids, bids.group != "") & participant_has(bids, bids.parent != NONE)
 
 

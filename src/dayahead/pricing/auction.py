@@ -1,18 +1,18 @@
 """The steps that the rules are made of."""
 
+from functools import partial
 from typing import Any
 
-import numpy as np
-
 from dayahead.lp.polytope import Polytope
-from dayahead.market import NONE, Kind, Market
+from dayahead.market import Kind, Market
 from dayahead.market.income import CONVERSION_NOTE, as_paper_bids
-from dayahead.market.outcome import Allocation, Prices
-from dayahead.pricing.dispatch_choice import TiedDispatches
+from dayahead.market.outcome import Prices
+from dayahead.pricing.hull import Hull, HullPricing
 from dayahead.pricing.options import Options
 from dayahead.pricing.price_choice import midpoint_prices, nearest_prices
 from dayahead.pricing.result import Pricing
 from dayahead.solver.clock import Clock
+from dayahead.solver.dispatch_choice import TiedDispatches
 from dayahead.solver.engine import Engine
 from dayahead.solver.engine_choice import load_engine
 from dayahead.solver.formulation import Formulation, Restriction
@@ -51,19 +51,14 @@ class Auction:
         duals = duals.extended(also) if also else duals
         return midpoint_prices(self.market, duals, curve_interval(program, x), self._options)
 
-    def hull_prices(self, restriction: Restriction | None = None) -> tuple[Prices, Allocation]:
-        """Prices of the relaxation, and its optimum."""
-        market = self.market
-        restricted = Formulation(market, restriction) if restriction else None
-        formulation, relaxed = restricted or self._formulation, self._engine.relax(restricted)
-        program, x = formulation.program, formulation.point(relaxed)
-        # Relaxed bids are part of a zone's curves, but span periods: only the supporting interval
-        # tells what they allow.
-        steps = market.steps
-        has_bids = np.isin(np.arange(len(market.zones)), steps.zone[steps.bid != NONE])
-        low, high = np.where(has_bids.repeat(market.periods), np.inf, curve_interval(program, x))
-        duals = relaxation_duals(formulation, x)
-        return midpoint_prices(market, duals, (low, high), self._options), relaxed
+    def hull(self, restriction: Restriction | None = None) -> Hull:
+        """Convex hull prices of the market, or of a restriction of it."""
+        opened = partial(open_engine, options=self._options, clock=self._clock)
+        pricing = HullPricing(self._formulation, self._engine, opened, self._options, self._clock)
+        return pricing.hull(self.allocation, restriction)
+
+    def priced_at_hull(self, hull: Hull, **more: Any) -> Pricing:
+        return self.priced(hull.prices, relaxation=hull.relaxation, exact_hull=hull.exact, **more)
 
     def nearest_hull_prices(self, other: Market, target: Prices) -> Prices:
         """Among the prices of another market's relaxation, those nearest to `target`."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dayahead.arrays import Floats
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.region import Region
 from dayahead.lp.rounding import ROUNDING
@@ -12,6 +12,7 @@ from dayahead.lp.simplex import Simplex
 from dayahead.lp.sparse import Entries
 from dayahead.market import Market
 from dayahead.market.outcome import Prices
+from dayahead.market.products import Products
 from dayahead.pricing.options import Options
 from dayahead.solver.support import AT_BOUND
 
@@ -30,19 +31,25 @@ def midpoint_prices(
 ) -> Prices:
     """The supporting prices nearest to the middle of each node's `own` interval.
 
-    An end of `own` that is infinite is taken from the supporting interval instead.
+    `own` has an interval per product. An infinite end is taken from the supporting interval.
     """
     whole, reference = Region(duals), market.reference_prices
-    ends = whole.ranges(market.nodes)
-    is_open, highest_bid = np.isinf(ends).any(), np.abs(market.steps.price).max(initial=0)
+    nodes, products, steps = market.nodes, market.products, market.steps
+    ends = np.array(whole.ranges(len(products)))
+    is_open = np.isinf(ends).any()
+    highest_bid = np.fmax(np.abs(steps.price), np.abs(steps.price_end)).max(initial=0)
+    guide = _guides(products, (np.isinf(own) & np.isinf(ends)).any(axis=0))
 
     def choose(limits: Floats) -> tuple[Floats, Floats, Floats]:
-        region = Region(_closed(duals, whole.any_point(), *ends, limits)) if is_open else whole
-        low, high = region.ranges(market.nodes, bounded=True) if is_open else ends
+        region, (low, high) = whole, ends
+        if is_open:
+            region = Region(_closed(duals, whole.any_point(), low[:nodes], high[:nodes], limits))
+            low, high = region.ranges(len(products), bounded=True)
         farthest = max(_FARTHEST_AIM, highest_bid, *np.abs(limits))
         target = np.where(np.isinf(own), (low, high), own).mean(axis=0).clip(-farthest, farthest)
+        target = target[guide]
         target[market.node(reference.zone, reference.period)] = reference.price
-        return _nearest(region, target, limits), low, high
+        return _nearest(region, target, limits), low[:nodes], high[:nodes]
 
     limits, wider = _limits(options)
     value, low, high = choose(limits)
@@ -58,6 +65,20 @@ def nearest_prices(duals: Polytope, target: Prices, options: Options) -> Prices:
     if target.shift.any() or _reaches(value, limits):
         moved = _nearest(region, target.value + target.shift, wider)
     return Prices(value, value, value, _shift(value, moved, options))
+
+
+def _guides(products: Products, is_open: Bools) -> Ints:
+    """Per node, the product whose aim it takes.
+
+    Long steps bound only the mean of their periods' prices. A node that nothing else bounds follows
+    them: the shortest product with bounds of its own, if there is one.
+    """
+    guide = np.arange(products.nodes)
+    long = products.nodes + products.long
+    order = np.argsort(is_open[long], kind="stable")
+    node, first = np.unique(products.node[order], return_index=True)
+    guide[node] = np.where(is_open[node], long[order][first], node)
+    return guide
 
 
 def _nearest(region: Region, target: Floats, limits: Floats) -> Floats:

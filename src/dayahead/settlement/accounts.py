@@ -18,14 +18,31 @@ def per_bid(market: Market, per_step: Floats) -> Floats:
 
 
 def step_margins(market: Market, prices: Floats) -> Floats:
-    """Each step's profit if fully accepted."""
+    """Each step's profit if fully accepted at its first price. A long step's rows share theirs."""
     steps = market.steps
-    return (steps.price - prices[market.step_node]) * steps.quantity * market.hours
+    return (steps.price - market.products.step_prices(prices)) * steps.quantity * market.hours
+
+
+def step_profits(market: Market, margin: Floats, ratio: Floats) -> Floats:
+    return (margin - _fall(market) * ratio / 2) * ratio + 0.0
+
+
+def best_step_profits(market: Market, margin: Floats) -> Floats:
+    """An interpolated step would be accepted up to where its own price meets the market's."""
+    fall = _fall(market)
+    ratio = np.divide(margin, fall, out=np.sign(margin), where=fall > 0).clip(0, 1)
+    return step_profits(market, margin, ratio)
+
+
+def _fall(market: Market) -> Floats:
+    """How far each step's margin falls from its first price to its last."""
+    return market.steps.rise * np.abs(market.steps.quantity) * market.hours
 
 
 def welfare(market: Market, allocation: Allocation) -> float:
     steps = market.steps
-    value = (steps.price * steps.quantity * allocation.ratio).sum() * market.hours
+    price = steps.mean_price(allocation.ratio)
+    value = (price * steps.quantity * allocation.ratio).sum() * market.hours
     return float(value - market.bids.fixed_cost @ allocation.commitment)
 
 
@@ -58,7 +75,7 @@ class Accounts:
 
 def accounts(market: Market, allocation: Allocation, prices: Floats) -> Accounts:
     margin = step_margins(market, prices)
-    profit = margin * allocation.ratio + 0.0
+    profit = step_profits(market, margin, allocation.ratio)
     bid_profit = per_bid(market, profit) - market.bids.fixed_cost * allocation.commitment
     make_whole = np.maximum(-carried(market.bids, bid_profit), 0) + 0.0
     rent = -float(prices @ net_exports(market, allocation)) * market.hours + 0.0

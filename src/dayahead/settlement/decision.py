@@ -6,7 +6,6 @@ from typing import Protocol
 from dayahead.arrays import Bools, Floats
 from dayahead.market import Market
 from dayahead.market.outcome import Allocation, Prices
-from dayahead.solver.formulation import Restriction
 
 
 class Ties(Protocol):
@@ -28,8 +27,8 @@ class Decision:
     ties: Ties | None = None
     # The optimum of the relaxation that set the prices, if one did.
     relaxation: Allocation | None = None
-    # The market that `relaxation` solves, if it is not the whole one.
-    restriction: Restriction | None = None
+    # Whether that relaxation is the convex hull.
+    exact_hull: bool | None = None
     # Bids that were held to their dispatch in that relaxation.
     capped: Bools | None = None
     # Bids that would refuse their best self-schedule, so cannot be paradoxically rejected.

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.simplex import Simplex, Status
 from dayahead.lp.sparse import Entries
 from dayahead.market import Market
 from dayahead.market.participants import block_terms, participant_of
 from dayahead.solver.couplings import coupling_rows
+
+_ROUNDING = 1e-9
 
 
 class Families:
@@ -20,41 +22,26 @@ class Families:
         self._rows, self._limits = coupling_rows(market)
         self._minimum = block_terms(market, market.steps.min_ratio, 1.0)
 
-    def best_relaxed(self, profit: Floats, ceiling: Floats) -> Floats:
-        return self._solve(profit, 0 * ceiling, ceiling)
-
     def best(self, profit: Floats, ceiling: Floats) -> Floats:
-        ratio = self.best_relaxed(profit, ceiling)
+        ratio = self._solve(profit, 0 * ceiling, ceiling)
         # Without ceilings, a vertex breaks a minimum only where groups and links meet.
-        for participant in np.unique(
-            self.participant[(ratio > 1e-9) & (ratio < self._minimum - 1e-9)]
-        ):
-            members = self.participant == participant
-            ratio[members] = self._solve_whole(profit, ceiling * members)[members]
-        return ratio
+        for participant in np.unique(self.participant[_below(ratio, self._minimum)]):
+            members = np.flatnonzero(self.participant == participant)
+            own = self._of(members, ceiling[members])
+            whole = _with_minimums(own, profit[members], self._minimum[members])
+            ratio[members] = whole.solve_to_optimum()[: len(members)]
+        return np.where(ratio > _ROUNDING, ratio, 0)
 
     def undecided(self, profit: Floats, best: Floats, tolerance: Floats) -> Bools:
-        """The members that are on in some best schedules and off in others."""
+        """The members that another best schedule would take to 0 or to 1."""
         undecided = np.zeros(len(profit), bool)
-        rows = self._rows.take(np.argsort(self.participant[self._rows.col], kind="stable"))
-        ends = np.flatnonzero(np.diff(self.participant[rows.col])) + 1
-        for chosen in np.split(np.arange(len(rows.col)), ends) if len(rows.col) else ():
-            own = rows.take(chosen)
-            members, column = np.unique(own.col, return_inverse=True)
-            limits, row = np.unique(own.row, return_inverse=True)
-            bounds = np.zeros(len(members)), np.ones(len(members))
-            matrix, upper = Entries(row, column, own.value), self._limits[limits]
-            simplex = Simplex(Polytope(*bounds, matrix, upper - np.inf, upper), profit[members])
-            enough = profit[members] @ best[members] - tolerance[members].max()
-            for place, bid in enumerate(members):
-                flipped = np.array([1 - best[bid].round()])
-                simplex.set_bounds(np.array([place]), flipped, flipped)
-                ties = simplex.solve() is Status.OPTIMAL and simplex.value() >= enough
-                if ties and np.abs(simplex.point() - simplex.point().round()).max() > 1e-9:
-                    simplex.require_integers(np.arange(len(members)))
-                    ties = simplex.solve() is Status.OPTIMAL and simplex.value() >= enough
-                undecided[bid] = ties
-                simplex.set_bounds(np.array([place]), np.zeros(1), np.ones(1))
+        order = np.flatnonzero(self.is_member)
+        order = order[np.argsort(self.participant[order], kind="stable")]
+        ends = np.flatnonzero(np.diff(self.participant[order])) + 1
+        for members in np.split(order, ends) if len(order) else ():
+            own, gain = self._of(members, np.ones(len(members))), profit[members]
+            enough = gain @ best[members] - tolerance[members].max()
+            undecided[members] = _can_move(own, gain, self._minimum[members], best[members], enough)
         return undecided
 
     def best_committed(self, profit: Floats, commitment: Floats) -> Floats:
@@ -63,26 +50,61 @@ class Families:
     def _solve(self, profit: Floats, lower: Floats, upper: Floats) -> Floats:
         if not self.is_member.any():
             return np.zeros(len(profit))
-        return Simplex(self._polytope(lower, upper), profit).solve_to_optimum()
-
-    def _solve_whole(self, profit: Floats, ceiling: Floats) -> Floats:
-        blocks = np.flatnonzero(ceiling)
-        row, switch = np.arange(len(blocks)), len(profit) + np.arange(len(blocks))
-        entries = Entries.concat(
-            Entries.of(row, blocks, 1),
-            Entries(row, switch, -ceiling[blocks]),
-            Entries.of(len(row) + row, blocks, -1),
-            Entries(len(row) + row, switch, self._minimum[blocks]),
-        )
-        zero = np.zeros(2 * len(row))
-        switches = Polytope(np.zeros(len(row)), np.ones(len(row)), entries, zero - np.inf, zero)
-        simplex = Simplex(
-            self._polytope(0 * ceiling, ceiling).extended(switches), np.pad(profit, (0, len(row)))
-        )
-        simplex.require_integers(switch)
-        return simplex.solve_to_optimum()[: len(profit)]
-
-    def _polytope(self, lower: Floats, upper: Floats) -> Polytope:
-        no_floor = np.full(len(self._limits), -np.inf)
         bounds = lower * self.is_member, upper * self.is_member
-        return Polytope(*bounds, self._rows, no_floor, self._limits)
+        polytope = Polytope(*bounds, self._rows, self._limits - np.inf, self._limits)
+        return Simplex(polytope, profit).solve_to_optimum()
+
+    def _of(self, members: Ints, ceiling: Floats) -> Polytope:
+        """The groups and links of one participant."""
+        own = self._rows.take(self.participant[self._rows.col] == self.participant[members[0]])
+        limits, row = np.unique(own.row, return_inverse=True)
+        matrix, upper = (
+            Entries(row, np.searchsorted(members, own.col), own.value),
+            self._limits[limits],
+        )
+        return Polytope(0 * ceiling, ceiling, matrix, upper - np.inf, upper)
+
+
+def _below(ratio: Floats, minimum: Floats) -> Bools:
+    return (ratio > _ROUNDING) & (ratio < minimum - _ROUNDING)
+
+
+def _with_minimums(own: Polytope, profit: Floats, minimum: Floats) -> Simplex:
+    """The mixed-integer program in which each ratio is 0 or at least its minimum."""
+    count = len(profit)
+    block, switch = np.arange(count), count + np.arange(count)
+    entries = Entries.concat(
+        Entries.of(block, block, 1),
+        Entries.of(block, switch, -1),
+        Entries.of(count + block, block, -1),
+        Entries(count + block, switch, minimum),
+    )
+    zero = np.zeros(2 * count)
+    switches = Polytope(np.zeros(count), np.ones(count), entries, zero - np.inf, zero)
+    simplex = Simplex(own.extended(switches), np.pad(profit, (0, count)))
+    simplex.require_integers(switch)
+    return simplex
+
+
+def _can_move(own: Polytope, profit: Floats, minimum: Floats, best: Floats, enough: float) -> Bools:
+    """Per block, whether the participant still earns `enough` with it moved to 0 or to 1."""
+    moves = np.zeros(len(profit), bool)
+    relaxed, whole = Simplex(own, profit), None
+
+    def ties(simplex: Simplex, block: Ints, end: Floats) -> Floats | None:
+        simplex.set_bounds(block, end, end)
+        found = simplex.solve() is Status.OPTIMAL and simplex.value() >= enough
+        point = simplex.point()[: len(profit)] if found else None
+        simplex.set_bounds(block, np.zeros(1), np.ones(1))
+        return point
+
+    for end, block in zip(*np.nonzero(np.abs(best - [[0], [1]]) > _ROUNDING), strict=True):
+        if moves[block]:
+            continue
+        trial = np.array([block]), np.array([float(end)])
+        point = ties(relaxed, *trial)
+        if point is not None and _below(point, minimum).any():
+            whole = whole or _with_minimums(own, profit, minimum)
+            point = ties(whole, *trial)
+        moves[block] = point is not None
+    return moves

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints, total_by
+from dayahead.lp.simplex import Simplex
 from dayahead.market import Kind, Market
 from dayahead.settlement.accounts import per_bid, step_margins
 from dayahead.settlement.families import Families
 from dayahead.settlement.ramps import Ramps
+from dayahead.solver.stores import StorageColumns
 
 # EUR/MWh. A bonus or penalty of this size on volume picks the ends of a tie.
 _NUDGE = 1e-6
@@ -43,9 +45,8 @@ def self_schedules(market: Market, prices: Floats, commitment: Floats) -> SelfSc
     )
     profits = [per_bid(market, margin * ratio) - bids.fixed_cost for ratio in ratios]
     volumes = [per_bid(market, energy * ratio) for ratio in ratios]
-    always_on = bids.kind == Kind.GRADIENT
     starts = [
-        can_start & (always_on | (profit + sign * _NUDGE * volume > 0))
+        can_start & (bids.always_on | (profit + sign * _NUDGE * volume > 0))
         for sign, profit, volume in zip(signs, profits, volumes, strict=True)
     ]
     families = Families(market)
@@ -84,4 +85,17 @@ def _ratios_if_on(market: Market, margins: Floats) -> tuple[Floats, Bools]:
     hindered = can_start & np.any([ramps.broken_by(ratio) for ratio in ratios], axis=0)
     if hindered.any():
         ramps.reschedule(hindered, margins, ratios)
+    if market.bids.is_storage.any():
+        _schedule_storage(market, margins, ratios)
     return ratios, can_start
+
+
+def _schedule_storage(market: Market, margins: Floats, ratios: Floats) -> None:
+    """Overwrite its part of each row of `ratios` with the best for that row of `margins`."""
+    storage = StorageColumns(market)
+    columns = np.flatnonzero(storage.power)
+    steps, power = storage.steps[columns], storage.power[columns]
+    simplex = Simplex(storage.polytope)
+    for margin, ratio in zip(margins, ratios, strict=True):
+        simplex.set_objective(columns, margin[steps] / power)
+        ratio[steps] = simplex.solve_to_optimum()[columns] / power

@@ -7,18 +7,17 @@ import numpy as np
 from dayahead.arrays import Floats, total_by
 from dayahead.market import NONE
 from dayahead.market.outcome import (
-    Allocation,
     BidResults,
     Outcome,
     PriceResults,
     StepResults,
+    StorageResults,
     Trace,
 )
-from dayahead.market.participants import block_terms, groups_and_links_meet
-from dayahead.settlement.accounts import CENT, accounts, per_bid, step_margins, welfare
+from dayahead.market.stores import storage_schedule
+from dayahead.settlement.accounts import accounts, best_step_profits, per_bid, welfare
 from dayahead.settlement.congestion import congestion
 from dayahead.settlement.decision import Decision
-from dayahead.settlement.families import Families
 from dayahead.settlement.funding import fund, retained_surplus
 from dayahead.settlement.paradoxes import paradoxes
 from dayahead.settlement.schedules import SelfSchedules, self_schedules
@@ -49,7 +48,9 @@ def settle(decision: Decision, trace: Trace) -> Outcome:
         payment=payment + 0.0,
         profit=profit,
         make_whole=make_whole + 0.0,
-        lost_opportunity=np.where(is_convex, np.maximum(actual.step_margin, 0) - profit, 0),
+        lost_opportunity=np.where(
+            is_convex, best_step_profits(market, actual.step_margin) - profit, 0
+        ),
         levy=funding.paid[: len(steps)],
     )
 
@@ -107,7 +108,7 @@ def settle(decision: Decision, trace: Trace) -> Outcome:
     summary |= _paradox_counts(bids)
     if decision.relaxation:
         summary["relaxation_welfare"] = welfare(market, decision.relaxation)
-        summary["exact_hull"] = _is_hull(decision, decision.relaxation)
+        summary["exact_hull"] = decision.exact_hull
     nodes = PriceResults(
         prices.value, prices.low, prices.high, allocation.position, prices.shift != 0
     )
@@ -120,6 +121,7 @@ def settle(decision: Decision, trace: Trace) -> Outcome:
         network.constraints,
         trace,
         decision.relaxation,
+        StorageResults(*(table.ravel() for table in storage_schedule(market, allocation.ratio))),
     )
 
 
@@ -151,20 +153,3 @@ def _paradox_counts(bids: BidResults) -> dict[str, int]:
         counts[f"{name}_min"] = int((flag & ~tied).sum())
         counts[f"{name}_max"] = int((flag | tied).sum())
     return counts
-
-
-def _is_hull(decision: Decision, relaxation: Allocation) -> bool:
-    """True if the relaxed optimum lies in the hull and no fraction beats a whole schedule.
-
-    Then the prices close the hull's own duality gap, so no others leave less lost opportunity.
-    """
-    market, restriction = decision.market, decision.restriction
-    families, full = Families(market), per_bid(market, step_margins(market, decision.prices.value))
-    share = relaxation.commitment[groups_and_links_meet(market.bids)]
-    if (np.abs(share - share.round()) > 1e-6).any():
-        return False
-    ceiling = np.ones(len(full))
-    if restriction:
-        ceiling = block_terms(market, restriction.ceiling, 1.0) * ~restriction.rejected
-    gain = full @ (families.best_relaxed(full, ceiling) - families.best(full, ceiling))
-    return bool(gain <= CENT)

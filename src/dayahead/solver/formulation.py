@@ -1,6 +1,7 @@
 """From a market to its compact program, and from points of the program back to quantities."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,11 +9,14 @@ from dayahead.arrays import Bools, Floats, Ints, total_by
 from dayahead.lp.polytope import Polytope, rows_only
 from dayahead.lp.sparse import Entries
 from dayahead.market import NONE, Kind, Market
+from dayahead.market.columns import Table, column
 from dayahead.market.outcome import Allocation
 from dayahead.market.participants import block_terms
 from dayahead.solver.couplings import coupling_rows
 from dayahead.solver.network import Network
 from dayahead.solver.program import Program
+from dayahead.solver.slopes import Slopes
+from dayahead.solver.stores import StorageColumns
 
 # MW. Less is rounding. A convex step has more room, as no bid's accounts rest on its volume.
 _DUST, _CONVEX_DUST = 5e-11, 2e-9
@@ -29,15 +33,27 @@ class Restriction:
     ceiling: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class _Segments(Table):
+    node: Ints = column(int)
+    price: Floats = column(float)
+    width: Floats = column(float)
+    rise: Floats = column(float, 0.0)
+    bid: Ints = column(int, NONE)
+    buys: Bools = column(bool, False)
+
+
 class Formulation:
     """Building one sorts every step, so the engine and the choice of prices share it."""
 
     def __init__(self, market: Market, restriction: Restriction | None = None) -> None:
         self.market, self.restriction = market, restriction
-        self.network = Network(market)
         steps, bids = market.steps, market.bids
         ceiling = restriction.ceiling if restriction else np.ones(len(steps))
+        self.network, self.storage = Network(market), StorageColumns(market, ceiling)
         self._spare = ceiling - steps.min_ratio
+        # Storage has columns of its own, which start from nothing on both sides.
+        self._spare[self.storage.steps] = 0
         self.is_block = bids.kind == Kind.BLOCK
         self._in_block = np.append(self.is_block, False)[steps.bid]
         self.block_minimum = block_terms(market, steps.min_ratio, 1.0)
@@ -47,9 +63,16 @@ class Formulation:
         self._remainder_of[self.divisible_blocks] = len(bids) + np.arange(
             len(self.divisible_blocks)
         )
-        first_network = len(bids) + len(self.divisible_blocks)
-        self.network_columns = slice(
-            first_network, first_network + len(self.network.polytope.lower)
+        ends = len(bids) + np.cumsum(
+            [
+                len(self.divisible_blocks),
+                len(self.network.polytope.lower),
+                len(self.storage.objective),
+                len(market.products.duration),
+            ]
+        )
+        self.network_columns, self.storage_columns, self._delivery_columns = (
+            slice(*pair) for pair in pairwise(ends.tolist())
         )
         self._find_segments()
         # The ratio of each step when its bid is on and no remainder is used.
@@ -63,6 +86,9 @@ class Formulation:
         ratio = self._base * np.append(commitment, 1)[steps.bid] + self.ratio_map.times(
             x, len(steps)
         )
+        if len(sloped := self.slopes.steps):
+            sold = self.slopes.shares(x[self._slope_columns])
+            ratio[sloped] = np.where(steps.quantity[sloped] > 0, 1 - sold, sold)
         # A buyer's ratio is a difference, whose rounding a high enough price would turn into cents.
         whole = ratio.round()
         dust = np.where(steps.bid == NONE, _CONVEX_DUST, _DUST)
@@ -74,6 +100,7 @@ class Formulation:
         return Allocation(commitment + 0.0, np.clip(ratio, 0, 1) + 0.0, flow, position)
 
     def point(self, allocation: Allocation) -> Floats:
+        """Deliveries stay 0: they never reach a bound, and enter only equalities."""
         steps, program, entries = self.market.steps, self.program, self.ratio_map
         moved = allocation.ratio - self._base * np.append(allocation.commitment, 1)[steps.bid]
         # A segment is the sum of its steps' remainders; a block's steps all have the same.
@@ -82,42 +109,63 @@ class Formulation:
         first, chosen = program.first_segment, self._segment_steps
         sold = -(moved * steps.quantity)[chosen]
         x[first:] = total_by(self._step_segment, sold, len(x) - first)
+        if len(self.slopes.steps):
+            x[self._slope_columns] = self.slopes.volumes(np.abs(moved[self.slopes.steps]))
+        if len(self.storage.steps):
+            x[self.storage_columns] = self.storage.point(allocation.ratio)
         x[: program.bids] = allocation.commitment
         x[self.network_columns] = self.network.point(allocation.flow, allocation.position)
         return x
 
     def _find_segments(self) -> None:
-        steps, node = self.market.steps, self.market.step_node
+        steps, node = self.market.steps, self.market.products.of_step
         width = np.abs(steps.quantity) * self._spare
-        chosen = np.flatnonzero((width > 0) & ~self._in_block)
+        chosen = np.flatnonzero((width > 0) & ~self._in_block & (steps.rise == 0))
         holder = 2 * (steps.bid[chosen] + 1) + (steps.quantity[chosen] > 0)
         # One integer key sorts several times faster than three columns do.
         prices, rank = np.unique(steps.price[chosen], return_inverse=True)
         key = (node[chosen] * len(prices) + rank) * (2 * len(self.market.bids) + 2) + holder
         order = np.argsort(key)
         chosen, is_first = chosen[order], np.diff(key[order], prepend=-1) != 0
-        self._segment_steps, self._step_segment = chosen, np.cumsum(is_first) - 1
-        self._leading_step = chosen[is_first]
-        self._width = total_by(self._step_segment, width[chosen], len(self._leading_step))
-        self.segment_buys = steps.quantity[self._leading_step] > 0
+        leading, segment = chosen[is_first], np.cumsum(is_first) - 1
+        self.slopes = slopes = Slopes(self.market, node[leading], steps.price[leading])
+        flat = _Segments.of(
+            node=node[leading],
+            price=steps.price[leading],
+            width=total_by(segment, width[chosen], len(leading)),
+            bid=steps.bid[leading],
+            buys=steps.quantity[leading] > 0,
+        )
+        self._segments, first_segment = flat, self._delivery_columns.stop
+        if len(slopes.steps):
+            sloped = _Segments.of(
+                node=slopes.product, price=slopes.price, width=slopes.width, rise=slopes.rise
+            )
+            both = _Segments.concat(flat, sloped)
+            order = np.lexsort((both.price, both.node))
+            self._segments, place = both.take(order), np.argsort(order)
+            segment, self._slope_columns = place[segment], first_segment + place[len(flat) :]
+        self._segment_steps, self._step_segment = chosen, segment
+        self.segment_buys = self._segments.buys
         share = np.where(steps.quantity > 0, -self._spare, self._spare)[chosen]
         divisible = np.flatnonzero(self._remainder_of[steps.bid] >= 0)
-        # How each step's ratio moves with the remainder columns.
+        stored = np.flatnonzero(self.storage.power)
+        # How each step's ratio moves with the columns, unless the step is interpolated.
         self.ratio_map = Entries.concat(
             Entries.of(divisible, self._remainder_of[steps.bid[divisible]], 1),
             Entries(
-                chosen,
-                self.network_columns.stop + self._step_segment,
-                share / self._width[self._step_segment],
+                self.storage.steps[stored],
+                self.storage_columns.start + stored,
+                1 / self.storage.power[stored],
             ),
+            Entries(chosen, first_segment + segment, share / self._segments.width[segment]),
         )
 
     def _program(self, allowed: Floats) -> Program:
-        market, network = self.market, self.network
-        steps, bids, node = market.steps, market.bids, market.step_node
-        first_segment = self.network_columns.stop
-        columns = first_segment + len(self._width)
-        segment_node = node[self._leading_step]
+        market, segments, nodes = self.market, self._segments, len(self.market.products)
+        steps, bids, node = market.steps, market.bids, market.products.of_step
+        first_segment = self._delivery_columns.stop
+        columns = first_segment + len(segments)
 
         owned = np.flatnonzero(steps.bid != NONE)
         divisible = np.flatnonzero(self._remainder_of[steps.bid] >= 0)
@@ -128,35 +176,46 @@ class Formulation:
         )
         objective = by_step.transposed().times(steps.price, columns)
         objective[: len(bids)] -= bids.fixed_cost / market.hours
-        objective[first_segment:] = -steps.price[self._leading_step]
+        objective[self.storage_columns] = self.storage.objective
+        objective[first_segment:] = -segments.price
         base[owned] = 0
-        supply = -total_by(node, base, market.nodes) - market.node_exchange
+        supply = -total_by(node, base, nodes)
+        supply[: market.nodes] -= market.node_exchange
 
         owner = np.full(columns, -1)
         owner[self._remainder_of[self.divisible_blocks]] = self.divisible_blocks
-        owner[first_segment:] = steps.bid[self._leading_step]
-        lower = np.zeros(columns)
-        lower[: len(bids)] = bids.kind == Kind.GRADIENT
-        lower[self.network_columns] = network.polytope.lower
-        spare = self._block_spare[self.divisible_blocks]
-        upper = np.concatenate([allowed, spare, network.polytope.upper, self._width])
+        owner[first_segment:] = segments.bid
+        lower, upper = np.zeros((2, columns))
+        lower[: len(bids)], upper[first_segment:] = bids.always_on, segments.width
+        upper[: self.network_columns.start] = np.append(
+            allowed, self._block_spare[self.divisible_blocks]
+        )
+        more, in_balance = self._couplings(), []
+        for place, own, taken in (
+            (self.network_columns, self.network.polytope, self.network.withdrawals),
+            (self.storage_columns, self.storage.polytope, self.storage.withdrawals),
+            (self._delivery_columns, *_deliveries(market)),
+        ):
+            lower[place], upper[place] = own.lower, own.upper
+            in_balance.append(taken.shifted(cols=place.start))
+            rows = own.matrix.shifted(cols=place.start)
+            more = more.extended(rows_only(rows, own.row_lower, own.row_upper))
         withdrawals = Entries.concat(
             Entries(node[by_step.row], by_step.col, by_step.value).merged(),
-            network.withdrawals.shifted(cols=self.network_columns.start),
-            Entries.of(segment_node, np.arange(first_segment, columns), -1),
+            *in_balance,
+            Entries.of(segments.node, np.arange(first_segment, columns), -1),
         )
-        own = network.polytope
-        own_rows = own.matrix.shifted(cols=self.network_columns.start)
         ramps, ramp_set = self._ramps(withdrawals, owner, upper)
-        more = (
-            self._couplings()
-            .extended(rows_only(own_rows, own.row_lower, own.row_upper))
-            .extended(ramps)
-        )
-        polytope = Polytope(lower, upper, withdrawals, supply, supply).extended(more)
-        constant = float((base * steps.price).sum())
         return Program(
-            polytope, objective, constant, owner, len(bids), market.nodes, segment_node, ramp_set
+            Polytope(lower, upper, withdrawals, supply, supply).extended(more.extended(ramps)),
+            objective,
+            float((base * steps.mean_price(self._base)).sum()),
+            owner,
+            len(bids),
+            nodes,
+            segments.node,
+            segments.rise,
+            ramp_set,
         )
 
     def _couplings(self) -> Polytope:
@@ -198,3 +257,21 @@ class Formulation:
             Entries(row_of[rows], bid[rows], -limit[rows]),
         )
         return rows_only(entries.merged(), -np.inf, np.zeros(len(rows))), bid[rows]
+
+
+def _deliveries(market: Market) -> tuple[Polytope, Entries]:
+    """A column per long product, for the MW that it buys in each of its periods.
+
+    It brings their sum to the product's own node, whose price is then the mean of theirs.
+    """
+    products, steps = market.products, market.steps
+    long = np.arange(len(products.duration))
+    offered = (
+        total_by(products.of_step, np.abs(steps.quantity), len(products)) if len(long) else long
+    )
+    reach, no_rows = 1.0 + offered[market.nodes :], np.zeros(0)
+    withdrawals = Entries.concat(
+        Entries.of(products.node, products.long, 1),
+        Entries.of(market.nodes + long, long, -products.duration),
+    )
+    return Polytope(-reach, reach, Entries.of(), no_rows, no_rows), withdrawals

@@ -1,9 +1,12 @@
-"""The welfare problem as one compact linear program.
+"""The welfare problem as one compact program.
 
 A step is its minimum, carried by the commitment, plus a remainder. A remainder is written as
 supply on both sides: buyers start fully served and sell back what they do not take. Remainders
 that differ only in size are merged into one segment. The objective is in EUR per hour, so that the
 duals of the balance rows are prices in EUR/MWh.
+
+Interpolated steps give segments whose price rises along their width, which makes the objective
+quadratic. Long steps trade at nodes of their own: here, every product of the market is a node.
 """
 
 from dataclasses import dataclass
@@ -20,10 +23,11 @@ FREE = -1
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise constant + objective . x over the polytope.
+    """Maximise constant + objective . x, less what rising prices add to costs, over the polytope.
 
-    Columns: commitments, block remainders, the network, then segments by node and price.
-    Rows: the balance of each node, groups, links and the network's own, then ramps.
+    Columns: commitments, block remainders, the network, storage, the delivery of long products,
+    then segments by node and price.
+    Rows: the balance of each node, groups, links, those of the network and of storage, then ramps.
     """
 
     polytope: Polytope
@@ -34,6 +38,8 @@ class Program:
     bids: int
     nodes: int
     segment_node: Ints
+    # Per segment the EUR/MWh by which its price rises from its start to its end.
+    rise: Floats
     # Per ramp row a number that the rows of one bid share.
     ramp_set: Ints
 
@@ -55,6 +61,14 @@ class Program:
         owned = np.flatnonzero(self.owner >= 0)
         np.maximum.at(size, self.owner[owned], self.polytope.upper[owned] * size[owned])
         return size
+
+    def segment_prices(self, x: Floats) -> Floats:
+        """The price of each segment's next MW."""
+        first = self.first_segment
+        price = -self.objective[first:]
+        if self.rise.any():
+            price = price + self.rise * x[first:] / self.polytope.upper[first:]
+        return price
 
     def per_column(self, per_bid: Floats | Ints, otherwise: float = 1.0) -> Floats:
         """For each column its owner's value."""
@@ -87,5 +101,6 @@ class Program:
             int((state == FREE).sum()),
             self.nodes,
             self.segment_node[kept[self.first_segment :]],
+            self.rise[kept[self.first_segment :]],
             self.ramp_set,
         )

@@ -28,7 +28,7 @@ def curve_interval(program: Program, x: Floats) -> tuple[Floats, Floats]:
     first = program.first_segment
     can_fall, can_rise = room(program, x)
     plain = ~_ramped(program)[first:]
-    price, node = -program.objective[first:], program.segment_node
+    price, node = program.segment_prices(x), program.segment_node
     low, high = np.full(program.nodes, -np.inf), np.full(program.nodes, np.inf)
     sold, unsold = can_fall[first:] & plain, can_rise[first:] & plain
     np.maximum.at(low, node[sold], price[sold])

@@ -25,11 +25,11 @@ class Accounts:
         market, ratio, fixed = book.market, allocation.ratio, book.market.exchanges
         self.step_price = price[market.step_node]
         bought = market.hours * market.steps.quantity
-        self.gain = bought * (market.steps.price - self.step_price)
+        self.gain = book.gains(price)
         self.payment = -bought * ratio * self.step_price
-        self.step_profit = self.gain * ratio * book.convex
+        self.step_profit = book.surplus(self.gain, ratio) * book.convex
         self.step_make_whole = np.maximum(-self.step_profit, 0)
-        self.step_lost = np.maximum(self.gain, 0) * book.convex - self.step_profit
+        self.step_lost = book.forgone(self.gain, ratio)
 
         self.bid_gain = gain = self.gain[book.owned]
         self.volume = book.per_bid((book.mwh * ratio)[book.owned])
@@ -58,7 +58,8 @@ class Accounts:
     def welfare_of(self, allocation: Allocation) -> float:
         market = self.book.market
         value = np.sum(market.steps.price * market.steps.quantity * allocation.ratio)
-        return float(market.hours * value - market.bids.fixed_cost @ allocation.commitment)
+        value = market.hours * value - np.sum(self.book.fall * allocation.ratio**2) / 2
+        return float(value - market.bids.fixed_cost @ allocation.commitment)
 
     def rent_of(self, allocation: Allocation) -> float:
         market = self.book.market

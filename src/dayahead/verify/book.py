@@ -22,6 +22,9 @@ class Book:
         self.steps = market.steps.take(self.owned)
         self.mwh = market.hours * np.abs(market.steps.quantity)
 
+        # Per step, the EUR by which its gain falls from its first MW to its last.
+        self.fall = self.mwh * np.nan_to_num(np.abs(market.steps.price_end - market.steps.price))
+
         self.is_block = bids.kind == Kind.BLOCK
         self.least_ratio = self.of_a_step(self.steps.min_ratio, np.ones(len(bids)))
         self.group = group_of(bids)
@@ -29,6 +32,32 @@ class Book:
         self.participant = participant_of(bids)
         self.is_joint = np.bincount(self.participant, minlength=len(bids))[self.participant] > 1
         self.is_ramped = np.isfinite(bids.ramp_up) | np.isfinite(bids.ramp_down)
+
+    def over_span(self, values: Floats) -> Floats:
+        """Per row of the market's steps, the mean over the rows of its step."""
+        steps = self.market.steps
+        if not steps.elapsed.any():
+            return values
+        return total_by(steps.first_row, values, len(values))[steps.first_row] / steps.duration
+
+    def gains(self, price: Floats) -> Floats:
+        """Per step, its gain if it were fully accepted at its first limit price."""
+        steps = self.market.steps
+        mean = self.over_span(price[self.market.step_node])
+        return self.market.hours * steps.quantity * (steps.price - mean)
+
+    def surplus(self, gain: Floats, ratio: Floats) -> Floats:
+        return gain * ratio - self.fall * ratio**2 / 2
+
+    def best_ratio(self, gain: Floats) -> Floats:
+        """Of a convex step: as far as its next MW gains."""
+        sloped = self.fall > 0
+        return np.where(sloped, gain / np.where(sloped, self.fall, 1), gain > 0).clip(0, 1)
+
+    def forgone(self, gain: Floats, ratio: Floats) -> Floats:
+        """What each convex step would gain by moving from this ratio to its best."""
+        best = self.best_ratio(gain)
+        return (best - ratio) * (gain - self.fall * (best + ratio) / 2) * self.convex
 
     def per_bid(self, values: Floats) -> Floats:
         """Sum values of `steps` by bid."""

@@ -8,6 +8,7 @@ from dayahead.market.outcome import Allocation
 from dayahead.verify.book import Book
 from dayahead.verify.findings import MW, SHARE, Findings
 from dayahead.verify.grid import constraint_flow, flow_based_nodes, line_ends, lowest_flow
+from dayahead.verify.stores import check_storage_limits
 
 
 def check_feasible(
@@ -29,8 +30,8 @@ def check_feasible(
 def _check_orders(found: Findings, book: Book, allocation: Allocation) -> None:
     steps, bids = book.market.steps, book.bids
     on, ratio = allocation.commitment, allocation.ratio
-    always_on = (bids.kind != Kind.GRADIENT) | (on >= 1 - SHARE)
-    found.everywhere(always_on, "a load gradient bid is switched off", "bid")
+    for kind, name in ((Kind.GRADIENT, "a load gradient bid"), (Kind.STORAGE, "storage")):
+        found.everywhere((bids.kind != kind) | (on >= 1 - SHARE), f"{name} is switched off", "bid")
 
     # Errors in ratios count in MW, but a small step cannot hide a large one.
     size = np.maximum(np.abs(steps.quantity), 1)
@@ -38,6 +39,9 @@ def _check_orders(found: Findings, book: Book, allocation: Allocation) -> None:
     found.at_most((ratio - most) * size, MW, "a step is accepted beyond what is on offer", "step")
     short = (steps.min_ratio * most - ratio) * size
     found.at_most(short, MW, "a step is accepted below its minimum ratio", "step")
+
+    apart = np.abs(ratio - book.over_span(ratio)) * size
+    found.at_most(apart, MW, "the periods of a long step differ in ratio", "step")
 
     share = book.of_a_step(ratio[book.owned], on)
     apart = np.abs(ratio - np.append(share, 0.0)[steps.bid]) * size
@@ -49,6 +53,7 @@ def _check_orders(found: Findings, book: Book, allocation: Allocation) -> None:
     ahead = np.where(bids.parent == NONE, 0, share - share[bids.parent])
     found.at_most(ahead, SHARE, "a child's ratio exceeds its parent's", "bid")
     found.at_most(book.ramp_excess(ratio[book.owned], on), MW, "a ramp limit is exceeded", "bid")
+    check_storage_limits(found, book, ratio[book.owned])
 
 
 def _check_network(found: Findings, market: Market, allocation: Allocation) -> None:

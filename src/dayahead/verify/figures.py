@@ -5,11 +5,13 @@ import numpy as np
 from dayahead.market.outcome import Outcome
 from dayahead.verify.accounts import Accounts
 from dayahead.verify.findings import MWH, Findings
+from dayahead.verify.stores import check_storage_figures
 
 
 def check_figures(found: Findings, accounts: Accounts, outcome: Outcome) -> None:
     _check_steps(found, accounts, outcome)
     _check_bids(found, accounts, outcome)
+    check_storage_figures(found, accounts.book, outcome)
     totals = {
         "welfare": accounts.welfare_of(accounts.allocation),
         "make_whole": accounts.make_whole,

@@ -80,6 +80,9 @@ class Findings:
                 return f"step {market.steps.id[row]}{owner} in {where}"
             case "bid":
                 return f"bid {market.bids.id[row]}"
+            case "store":
+                name = market.bids.id[market.bids.is_storage][row // market.periods]
+                return f"storage {name}, period {row % market.periods + 1}"
             case "line":
                 lines = market.lines
                 ends = market.zones[lines.source[row]], market.zones[lines.sink[row]]

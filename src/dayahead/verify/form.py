@@ -34,11 +34,12 @@ def check_form(found: Findings, market: Market, outcome: Outcome) -> None:
         "bid": len(market.bids),
         "line": len(market.lines),
         "constraint": len(market.constraints),
+        "store": int(market.bids.is_storage.sum()) * market.periods,
     }
     tables = outcome.prices, outcome.dispatch, outcome.bids, outcome.flows, outcome.constraints
     columns = [
         (name, values, kind)
-        for kind, table in zip(sizes, tables, strict=True)
+        for kind, table in zip(sizes, (*tables, outcome.storage), strict=True)
         for name, values in table.columns().items()
     ]
     if relaxed := outcome.relaxation:
@@ -65,7 +66,7 @@ def check_claims(found: Findings, market: Market, outcome: Outcome) -> None:
         "zones": len(market.zones),
         "periods": market.periods,
         "steps": len(market.steps),
-        "non_convex_bids": len(market.bids),
+        "non_convex_bids": len(market.bids) - market.bids.is_storage.sum(),
         "synthetic": market.origin.synthetic,
     }
     for key, fact in facts.items():

@@ -9,6 +9,7 @@ That makes the program small. The whole one is solved only if the small one fall
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from dayahead.verify.grid import (
 )
 from dayahead.verify.program import Program
 from dayahead.verify.schedules import put_rises
+from dayahead.verify.stores import Levels
 
 # EUR/MWh by which a step must prefer its dispatch to be left out of the small program.
 _CLEARLY = 1e-3
@@ -56,23 +58,33 @@ class _Moves:
         self.ratio, self.clearly = accounts.allocation.ratio, clearly
         self.program = Program()
         self.balance = self.program.rows(np.zeros(self.market.nodes), 0.0)
-        steps = self.market.steps
-        # EUR/MWh that a step gains from being accepted further.
-        self.margin = np.sign(steps.quantity) * (steps.price - accounts.step_price)
+        self.margin = self.mean_margin(0 * self.ratio, self.ratio)
+
+    def mean_margin(self, start: Floats, end: Floats) -> Floats:
+        """The EUR/MWh that each step gains between two ratios."""
+        gain = self.accounts.gain - self.book.fall * (start + end) / 2
+        return gain / np.where(self.book.mwh > 0, self.book.mwh, 1)
 
     def enter(self, steps: Ints, columns: Ints, change: Floats | float) -> None:
         """Let each of `columns` change the ratio of one of the market's `steps` by `change`."""
         rows = self.balance[self.market.step_node[steps]]
         self.program.put(rows, columns, self.market.steps.quantity[steps] * change)
 
-    def add_steps(self, movable: Bools, lowest: Floats, highest: Floats) -> tuple[Ints, Ints]:
+    def add_steps(
+        self, movable: Bools, lowest: Floats, highest: Floats, margin: Floats | None = None
+    ) -> tuple[Ints, Ints]:
         """Columns for changes in MW, within these changes of ratio. Returns steps and columns."""
         steps = np.flatnonzero(movable & (self.market.steps.quantity != 0))
         size = np.abs(self.market.steps.quantity[steps])
-        gain = self.market.hours * self.margin[steps]
+        gain = self.market.hours * (self.margin if margin is None else margin)[steps]
         low, high = np.minimum(lowest[steps], 0) * size, np.maximum(highest[steps], 0) * size
         columns = self.program.columns(gain, low, high)
         self.enter(steps, columns, 1 / size)
+        # The rows of a long step are alike, so all of them are here, and they move together.
+        later = np.flatnonzero(self.market.steps.elapsed[steps])
+        rows = self.program.rows(np.zeros(len(later)), 0.0)
+        self.program.put(rows, columns[later], 1.0)
+        self.program.put(rows, columns[later - 1], -1.0)
         return steps, columns
 
     def add_bid_withdrawals(self, bids: Ints) -> Ints:
@@ -115,7 +127,8 @@ def _withdrawals_or_redispatch(moves: _Moves) -> None:
     re-dispatches with its commitments fixed, and the rest may withdraw."""
     book, program, ratio = moves.book, moves.program, moves.ratio
     content = moves.content(moves.margin, ratio, 1 - ratio)
-    moves.add_steps(book.convex & ~content, -ratio, 1 - ratio)
+    moves.add_steps(book.convex & ~content & (book.fall == 0), -ratio, 1 - ratio)
+    _redispatch_interpolated(moves)
     _redispatch_network(moves)
 
     bids = moves.active_bids()
@@ -127,6 +140,21 @@ def _withdrawals_or_redispatch(moves: _Moves) -> None:
     program.put(rows, moves.add_bid_withdrawals(bids), 1.0)
     _redispatch_steps(moves, stay)
     _redispatch_blocks(moves, stay, bids[book.is_block[bids]])
+
+
+def _redispatch_interpolated(moves: _Moves) -> None:
+    """Chords lie below a step's gain. These touch it at its dispatch and at its best ratio."""
+    book, ratio = moves.book, moves.ratio
+    if not book.fall.any():
+        return
+    ends = np.sort([0 * ratio, ratio, book.best_ratio(moves.accounts.gain), 0 * ratio + 1], axis=0)
+    for start, end in pairwise(ends):
+        taken, margin = (end <= ratio) * (end - start), moves.mean_margin(start, end)
+        left = end - start - taken
+        # The chord beside the step's best ratio stays, however clear its mean margin is.
+        nearest = np.where(taken > 0, moves.mean_margin(end, end), moves.mean_margin(start, start))
+        movable = (book.fall > 0) & (end > start) & ~moves.content(nearest, taken, left)
+        moves.add_steps(movable, -taken, left, margin)
 
 
 def _redispatch_network(moves: _Moves) -> None:
@@ -143,15 +171,14 @@ def _redispatch_network(moves: _Moves) -> None:
 
 
 def _redispatch_steps(moves: _Moves, stay: Ints) -> None:
-    """Let the steps of accepted bids other than blocks move, within minimum ratios and ramps."""
+    """Let the steps of accepted bids other than blocks move, within their own limits."""
     book, program, ratio = moves.book, moves.program, moves.ratio
     table = moves.market.steps
     running = (moves.accounts.allocation.commitment == 1) & ~book.is_block
     below, above = np.maximum(ratio - table.min_ratio, 0), np.maximum(1 - ratio, 0)
-    # Under ramps, even a content step may move to let another follow.
-    content = (
-        moves.content(moves.margin, below, above) & ~np.append(book.is_ramped, False)[table.bid]
-    )
+    # Under ramps or in storage, even a content step may move to let another follow.
+    is_tied = np.append(book.is_ramped | book.bids.is_storage, False)[table.bid]
+    content = moves.content(moves.margin, below, above) & ~is_tied
     movable = np.append(running, False)[table.bid] & ~content & (below + above > 0)
     steps, change = moves.add_steps(movable, -below, above)
     owner, quantity = table.bid[steps], table.quantity[steps]
@@ -159,6 +186,10 @@ def _redispatch_steps(moves: _Moves, stay: Ints) -> None:
         _within(
             program, change[room > 0], sign, stay[owner[room > 0]], (room * abs(quantity))[room > 0]
         )
+
+    if (stored := book.bids.is_storage[owner]).any():
+        rows_in_book = np.searchsorted(book.owned, steps[stored])
+        Levels(book, ratio[book.owned]).limit_changes(program, rows_in_book, change[stored], stay)
 
     limited = book.is_ramped[owner]
     ramped, slot = np.unique(owner[limited], return_inverse=True)

@@ -13,6 +13,7 @@ from dayahead.verify.book import Book
 from dayahead.verify.feasibility import check_feasible
 from dayahead.verify.findings import EUR, EUR_PER_MWH, MW, SHARE, Findings
 from dayahead.verify.flags import income_shortfall
+from dayahead.verify.hull import distance_from_hull
 from dayahead.verify.minimality import least_join_objective, least_make_whole
 from dayahead.verify.schedules import Choices, Schedule
 
@@ -128,12 +129,12 @@ def _check_relaxation(
     if relaxation is None or not check_feasible(found, book, relaxation, relaxed=True):
         return None
     found.figure(summary, "relaxation_welfare", accounts.welfare_of(relaxation))
-    gain = accounts.bid_gain
-    best = choices.free(allowed, relaxed=True).profit(book, gain).sum()
+    gain, is_hull = accounts.bid_gain, summary.get("exact_hull")
+    best = choices.free(allowed, relaxed=is_hull is False).profit(book, gain).sum()
     actual = Schedule(relaxation.commitment, relaxation.ratio[book.owned]).profit(book, gain).sum()
     forgone = (
         (best - actual)
-        + (np.maximum(accounts.gain, 0) - accounts.gain * relaxation.ratio)[book.convex].sum()
+        + book.forgone(accounts.gain, relaxation.ratio).sum()
         + (accounts.rent + accounts.network_lost - accounts.rent_of(relaxation))
     )
     found.require(
@@ -142,31 +143,23 @@ def _check_relaxation(
     )
     _check_intervals(found, accounts, outcome, relaxation)
 
-    short_of_gap = best - choices.free(allowed).profit(book, gain).sum()
-    _check_hull_claim(found, book, relaxation, summary.get("exact_hull"), short_of_gap)
+    if is_hull is True:
+        share = book.of_a_step(relaxation.ratio[book.owned], relaxation.commitment)
+        distance = distance_from_hull(book, share, choices.block_ceiling)
+        found.at_most(
+            distance, SHARE, "exact_hull is true, but the relaxation left the hull", "bid"
+        )
+    else:
+        found.require(
+            is_hull is False and _may_be_approximate(book, choices.block_ceiling),
+            f"exact_hull is {is_hull} without cause",
+        )
     return relaxation
 
 
-def _check_hull_claim(
-    found: Findings, book: Book, relaxation: Allocation, claim: object, short_of_gap: float
-) -> None:
-    """Hull prices close the duality gap, and have a relaxed optimum that lies in the hull.
-
-    The first does not imply the second: where groups and links meet, a fraction may lie outside.
-    """
-    share = book.of_a_step(relaxation.ratio[book.owned], relaxation.commitment)
-    grouped, linked = (book.per_participant(k != NONE) > 0 for k in (book.group, book.bids.parent))
-    in_doubt = (grouped & linked)[book.participant] & (np.abs(share - share.round()) > SHARE)
-    if claim is True:
-        failure = (
-            f"exact_hull is true, but {short_of_gap:.6g} EUR of the duality gap is unexplained"
-        )
-        found.require(short_of_gap <= EUR, failure)
-        failure = "exact_hull is true, but the relaxation may have left the hull"
-        found.everywhere(~in_doubt, failure, "bid")
-    else:
-        approximate = in_doubt.any() or short_of_gap > EUR / 100
-        found.require(claim is False and approximate, f"exact_hull is {claim} without cause")
+def _may_be_approximate(book: Book, ceiling: Floats) -> bool:
+    linked_or_capped = book.per_participant((book.bids.parent != NONE) | (ceiling < 1))
+    return bool(np.any(book.per_participant(book.group != NONE) * linked_or_capped))
 
 
 def _check_intervals(
@@ -175,16 +168,30 @@ def _check_intervals(
     """No price in an interval may be one at which a convex step would rather move."""
     book, prices = accounts.book, outcome.prices
     steps, node = book.market.steps, book.market.step_node
-    bought = book.market.hours * steps.quantity * book.convex
+    # A long step bounds only the mean of its periods' prices.
+    short = book.convex & (steps.duration == 1)
     for end in (prices.price_low, prices.price_high):
-        gain = bought * (steps.price - end[node])
-        forgone = np.maximum(gain, 0) - gain * supported.ratio
+        forgone = book.forgone(book.gains(end), supported.ratio) * short
         found.at_most(forgone, EUR, "a price interval is wider than a step allows", "step")
-    marginal = book.convex & (
+    _check_interpolated(found, accounts, supported.ratio)
+    marginal = short & (
         np.minimum(supported.ratio, 1 - supported.ratio) * np.abs(steps.quantity) > MW
     )
     failure = "rests_on_limit is true for a price that a partly accepted step sets"
     found.everywhere(~(marginal & prices.rests_on_limit[node]), failure, "step")
+
+
+def _check_interpolated(found: Findings, accounts: Accounts, ratio: Floats) -> None:
+    """Such a step sets the price at its own point. Off that point it forgoes too little to show."""
+    book = accounts.book
+    if not book.fall.any():
+        return
+    least, most = (
+        book.best_ratio(accounts.gain + side * EUR_PER_MWH * book.mwh) for side in (-1, 1)
+    )
+    off = np.maximum(least - ratio, ratio - most) * np.abs(book.market.steps.quantity)
+    failure = "an interpolated step is not accepted up to where its own price meets the market's"
+    found.at_most(off * (book.fall > 0), MW, failure, "step")
 
 
 def _aic_ceiling(accounts: Accounts, outcome: Outcome) -> Floats:

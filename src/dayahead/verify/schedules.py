@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints
-from dayahead.market import NONE, Kind
+from dayahead.market import NONE
 from dayahead.verify.book import Book
 from dayahead.verify.program import Program
+from dayahead.verify.stores import Levels
 
 _ROUNDING = 1e-9
 
@@ -28,7 +29,7 @@ class Choices:
         self._book, self._gain = book, gain
         self._ceiling = np.ones(len(gain)) if ceiling is None else ceiling
         self._block_gain = book.per_bid(gain)
-        self._block_ceiling = book.of_a_step(self._ceiling, np.ones(len(book.bids)))
+        self.block_ceiling = book.of_a_step(self._ceiling, np.ones(len(book.bids)))
         self.can_run = _can_run(book, self._ceiling)
         # Every bid on, and heedless of its group and its links.
         self.switched_on = Schedule(np.ones(len(book.bids)), self._ratios_when_on())
@@ -36,9 +37,11 @@ class Choices:
     def held(self, commitment: Floats) -> Schedule:
         """The best schedule with these commitments."""
         book = self._book
-        low, high = book.least_ratio * commitment, self._block_ceiling * commitment
+        low, high = book.least_ratio * commitment, self.block_ceiling * commitment
         movable = book.per_participant(high - low)[book.participant] > 0
-        share = self._best_shares(np.flatnonzero(book.is_joint & movable), low, high)
+        share = best_shares(
+            book, self._block_gain, np.flatnonzero(book.is_joint & movable), low, high
+        )
         return self._with_shares(commitment, share)
 
     def free(self, allowed: Bools | bool = True, *, relaxed: bool = False) -> Schedule:
@@ -46,14 +49,16 @@ class Choices:
         book = self._book
         allowed = self.can_run & allowed
         pays = self.switched_on.profit(book, self._gain) > 0
-        on = (allowed & pays) | (book.bids.kind == Kind.GRADIENT)
-        low, high = np.zeros(len(on)), self._block_ceiling * allowed
-        share = self._best_shares(np.flatnonzero(book.is_joint), low, high)
+        on = (allowed & pays) | book.bids.always_on
+        low, high = np.zeros(len(on)), self.block_ceiling * allowed
+        share = best_shares(book, self._block_gain, np.flatnonzero(book.is_joint), low, high)
         if not relaxed:
             partial = book.is_joint & (share > _ROUNDING) & (share < book.least_ratio - _ROUNDING)
             for participant in np.unique(book.participant[partial]):
                 members = np.flatnonzero(book.participant == participant)
-                share[members] = self._best_shares(members, low, high, whole=True)[members]
+                share[members] = best_shares(
+                    book, self._block_gain, members, low, high, whole=True
+                )[members]
         return self._with_shares(np.where(book.is_joint, share > _ROUNDING, on) * 1.0, share)
 
     def _with_shares(self, commitment: Floats, share: Floats) -> Schedule:
@@ -82,25 +87,38 @@ class Choices:
             program, rows.reshape(len(bids), changes), slot, book.steps.period[steps], columns, sold
         )
         ratio[steps] = program.maximise()[1] / size
+        return self._with_storage(ratio)
+
+    def _with_storage(self, ratio: Floats) -> Floats:
+        book = self._book
+        if not book.bids.is_storage.any():
+            return ratio
+        idle, program = Levels(book, 0 * ratio), Program()
+        steps = book.steps_of(idle.bids)[0]
+        steps = steps[book.steps.quantity[steps] != 0]
+        size = np.abs(book.steps.quantity[steps])
+        columns = program.columns(self._gain[steps] / size, 0.0, size * self._ceiling[steps])
+        idle.limit_changes(program, steps, columns, None)
+        ratio[steps] = program.maximise()[1][columns] / size
         return ratio
 
-    def _best_shares(self, blocks: Ints, low: Floats, high: Floats, whole: bool = False) -> Floats:
-        """Per bid, `low`, except for `blocks`: whole participants, at their best ratios."""
-        book = self._book
-        program = Program()
-        column = np.full(len(book.bids), NONE)
-        column[blocks] = program.columns(self._block_gain[blocks], low[blocks], high[blocks])
-        add_groups_and_links(program, book, column)
-        if whole:
-            on = program.columns(np.zeros(len(blocks)), 0.0, 1.0, whole=True)
-            program.at_most(column[blocks], on)
-            partly = book.least_ratio[blocks] > 0
-            program.at_most(
-                on[partly], column[blocks[partly]], 1 / book.least_ratio[blocks[partly]]
-            )
-        share = low.copy()
-        share[blocks] = program.maximise()[1][: len(blocks)]
-        return share
+
+def best_shares(
+    book: Book, gain: Floats, blocks: Ints, low: Floats, high: Floats, whole: bool = False
+) -> Floats:
+    """Per bid, `low`, except for `blocks`: whole participants, at their best ratios."""
+    program = Program()
+    column = np.full(len(book.bids), NONE)
+    column[blocks] = program.columns(gain[blocks], low[blocks], high[blocks])
+    add_groups_and_links(program, book, column)
+    if whole:
+        on = program.columns(np.zeros(len(blocks)), 0.0, 1.0, whole=True)
+        program.at_most(column[blocks], on)
+        partly = book.least_ratio[blocks] > 0
+        program.at_most(on[partly], column[blocks[partly]], 1 / book.least_ratio[blocks[partly]])
+    share = low.copy()
+    share[blocks] = program.maximise()[1][: len(blocks)]
+    return share
 
 
 def put_rises(

@@ -27,13 +27,10 @@ def price(market: Market, options: Options, clock: Clock) -> Pricing:
     market, allocation = auction.market, auction.allocation
     capped = accounts(market, allocation, auction.marginal_prices().value).bid_make_whole > CENT
     while True:
-        restriction = _restriction(market, allocation, capped, options.aic_margin)
-        prices, relaxation = auction.hull_prices(restriction)
-        losers = accounts(market, allocation, prices.value).bid_make_whole > CENT
+        hull = auction.hull(_restriction(market, allocation, capped, options.aic_margin))
+        losers = accounts(market, allocation, hull.prices.value).bid_make_whole > CENT
         if not (losers & ~capped).any():
-            return auction.priced(
-                prices, relaxation=relaxation, restriction=restriction, capped=capped
-            )
+            return auction.priced_at_hull(hull, capped=capped)
         capped |= losers
 
 

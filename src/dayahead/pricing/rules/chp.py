@@ -19,5 +19,4 @@ RULE = Rule(
 
 def price(market: Market, options: Options, clock: Clock) -> Pricing:
     auction = Auction(market, options, clock)
-    prices, relaxation = auction.hull_prices()
-    return auction.priced(prices, relaxation=relaxation)
+    return auction.priced_at_hull(auction.hull())

@@ -95,7 +95,7 @@ def _improving_auctions(market: Market, options: Options, clock: Clock) -> Itera
         clock,
     )
     is_large = len(market.steps) >= _MANY_STEPS
-    if is_large and (has_condition | (market.bids.kind == Kind.GRADIENT)).all():
+    if is_large and (has_condition | market.bids.always_on).all():
         screened = list(replace(search, evaluate=_screen(market, offers)).improving_trials(nobody))
         if screened and (best := search.made_valid(search.evaluate(screened[-1].withdrawn))):
             yield _credited_to_screen(best, options)

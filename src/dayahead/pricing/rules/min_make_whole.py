@@ -30,15 +30,17 @@ _DUST = 1e-10
 
 def price(market: Market, options: Options, clock: Clock) -> Pricing:
     auction = Auction(market, options, clock)
-    hull, _ = auction.hull_prices()
     scalable = _scalable_dispatch(auction.market, auction.allocation)
-    return auction.priced(auction.nearest_hull_prices(scalable, hull))
+    return auction.priced(auction.nearest_hull_prices(scalable, auction.hull().prices))
 
 
 def _scalable_dispatch(market: Market, allocation: Allocation) -> Market:
     steps, bids = market.steps, market.bids
     traded = steps.having(
-        quantity=steps.quantity * allocation.ratio, min_ratio=1.0 * (steps.bid != NONE)
+        price=steps.mean_price(allocation.ratio),
+        price_end=np.nan,
+        quantity=steps.quantity * allocation.ratio,
+        min_ratio=1.0 * (steps.bid != NONE),
     )
     is_traded = np.abs(traded.quantity) > _DUST
     traded, node = traded.take(is_traded), market.step_node[is_traded]

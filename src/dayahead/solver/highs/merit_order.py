@@ -13,14 +13,15 @@ def merit_order_prices(market: Market) -> Floats:
     """Clear each period as one zone, with every step divisible and fixed costs spread over them."""
     steps, bids, periods = market.steps, market.bids, market.periods
     if not len(steps):
-        return np.zeros(market.nodes)
+        return np.zeros(len(market.products))
     size = np.abs(steps.quantity)
     energy = total_by(steps.bid + 1, size * market.hours, len(bids) + 1)
     markup = np.append(0, bids.fixed_cost) / np.maximum(energy, 1e-9)
-    price = steps.price - np.sign(steps.quantity) * markup[steps.bid + 1]
+    price = steps.mean_price(np.ones(len(steps))) - np.sign(steps.quantity) * markup[steps.bid + 1]
     demand = total_by(steps.period, np.maximum(steps.quantity, 0), periods)
     demand += total_by(market.exchanges.period, market.exchanges.quantity, periods)
     order = np.argsort(steps.period * (np.ptp(price) + 1) + price)
     before = np.concatenate([[0], np.cumsum(total_by(steps.period, size, periods))[:-1]])
     marginal = np.searchsorted(np.cumsum(size[order]), before + np.maximum(demand, 1e-6))
-    return np.tile(price[order[np.minimum(marginal, len(order) - 1)]], len(market.zones))
+    by_period = price[order[np.minimum(marginal, len(order) - 1)]]
+    return market.products.prices(np.tile(by_period, len(market.zones)))

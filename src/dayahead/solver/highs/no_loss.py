@@ -12,9 +12,9 @@ from dayahead.lp.sparse import Entries
 from dayahead.market import NONE
 from dayahead.market.participants import group_of
 from dayahead.solver.engine import is_clear_gain
+from dayahead.solver.european import passes_by_prices, shrinking_decides
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.window import WindowLP
-from dayahead.solver.support import has_european_prices
 
 # MW. Bids that shrink by less have not moved.
 _UNMOVED = 1e-9
@@ -45,17 +45,17 @@ class NoLossTest:
         taken = total_by(self._group + 1, self._minimum * selection, len(selection) + 1)
         room = np.maximum(1 - taken[self._leaders + 1], 0)
         self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, room)
-        scaled_down = self._lp.solve(self._always_on, selection)
+        scaled_down = self._lp.solve(self._always_on, selection, exactly=True)
         self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, self._no_limit)
         shrunk = (selection - self._lp.commitments()) * self._lp.program.size[: len(selection)]
         if (shrunk <= _UNMOVED).all():
             return True
-        if is_clear_gain(scaled_down - value, value):
+        if is_clear_gain(scaled_down - value, value) and self._shrinking_decides(selection):
             return False
         self._lp.solve_precisely(selection, selection)
         x = self._lp.point()
         x[: len(selection)] = selection
-        return has_european_prices(self._formulation, x)
+        return passes_by_prices(self._formulation, x)
 
     def one_must_change(self, selection: Bools) -> Bools:
         """The bids of which one must change, if the best selection of a subproblem fails.
@@ -63,4 +63,10 @@ class NoLossTest:
         Accepting more bids only adds to what scaling down gains, unless they use up room in a
         group.
         """
+        if not self._shrinking_decides(selection):
+            return np.ones_like(selection)
         return selection | ((self._group != NONE) & np.isin(self._group, self._group[selection]))
+
+    def _shrinking_decides(self, selection: Bools) -> bool:
+        can_share = selection & (self._group != NONE)
+        return not can_share.any() or shrinking_decides(self._formulation.market.bids, selection)

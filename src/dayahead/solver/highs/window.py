@@ -6,6 +6,9 @@ Two *overflow* columns per node trade without limit at the prices of the next se
 Ramp rows are lazy constraints. Both only relax the LP, so every solve gives a valid bound. It is
 exact once no overflow is used and no ramp is broken; until then the LP grows and is solved again.
 
+Interpolated steps make the program quadratic. The LP then holds their tangents, which relax it
+too. A solve ends with the exact optimum if its commitments are integral, or if that is asked for.
+
 Segments and overflows are in MW, prices in EUR/MWh, and values in EUR per hour. The objective is
 measured from the expected prices, which keeps it small and precise.
 """
@@ -14,6 +17,7 @@ import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints, spans, total_by
 from dayahead.lp.polytope import Polytope
+from dayahead.lp.quadratic import Quadratic
 from dayahead.lp.simplex import Simplex, Status
 from dayahead.lp.sparse import Entries
 from dayahead.solver.program import Program
@@ -22,6 +26,8 @@ from dayahead.solver.program import Program
 _UNUSED = 1e-9
 # MW. A commitment that is this close to 0 or 1 is integral.
 INTEGRAL = 1e-7
+# The share of a solve's distance from its cutoff by which tangents may overestimate.
+_LOOSE = 0.05
 
 
 def fractional(commitment: Floats, size: Floats) -> Bools:
@@ -37,8 +43,10 @@ class WindowLP:
         # Per segment. Segments are sorted by node, and then by price.
         self._node, self._width = program.segment_node, whole.upper[first:]
         self._owner = program.owner[first:]
-        self._above_expected = -program.objective[first:] - prices[self._node]
-        self._sold = self._above_expected < 0
+        above_expected = -program.objective[first:] - prices[self._node]
+        self._sold = above_expected < 0
+        # What the first MW of a move costs. A sold segment moves from its upper end.
+        self._distance = np.where(self._sold, -above_expected - program.rise, above_expected)
         self._volume_before = np.concatenate([[0], np.cumsum(self._width)])
         # Its column in the LP, or -1 while it has none.
         self._column = np.full(len(self._node), -1)
@@ -79,7 +87,7 @@ class WindowLP:
 
         sold = np.flatnonzero(self._sold)
         owner, width = self._owner[sold], self._width[sold]
-        surplus = -self._above_expected[sold] * width
+        surplus = (self._distance[sold] + program.rise[sold] / 2) * width
         # A sold convex segment is a constant. One of a bid goes into that bid's commitment column.
         convex_supply = total_by(self._node[sold], width * (owner < 0), rows)
         bid_supply = Entries(self._node[sold], owner, -width).take(owner >= 0)
@@ -94,9 +102,17 @@ class WindowLP:
         # Values from several of these LPs are compared, and a running sum would drift.
         parts = program.constant, surplus[owner < 0].sum(), (prices * whole.row_upper[:nodes]).sum()
         objective = program.objective[:first] - payment + bid_surplus
-        return Simplex(polytope, objective), float(sum(parts))
+        kind = Quadratic if program.rise.any() else Simplex
+        return kind(polytope, objective), float(sum(parts))
 
-    def solve(self, lower: Floats | Bools, upper: Floats | Bools, cutoff: float = -np.inf) -> float:
+    def solve(
+        self,
+        lower: Floats | Bools,
+        upper: Floats | Bools,
+        cutoff: float = -np.inf,
+        *,
+        exactly: bool = False,
+    ) -> float:
         """The optimum with commitments in these bounds, or -inf if it is below `cutoff`."""
         changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
         self._lower, self._upper = lower.astype(float), upper.astype(float)
@@ -106,23 +122,40 @@ class WindowLP:
             self.solves += 1
             if self.simplex.solve() is not Status.OPTIMAL:
                 return -np.inf
-            value = self._constant + self.simplex.value()
-            if value < cutoff:
+            if (value := self._value()) < cutoff:
                 return -np.inf
-            self._solution = self.simplex.point()
-            if not (self._follow_overflow() | self._enforce_ramps()):
+            if self._grow():
+                continue
+            if not isinstance(self.simplex, Quadratic):
                 return value
+            size = self.program.size[: self.program.bids]
+            if not exactly and fractional(self.commitments(), size).any():
+                if not self.simplex.tighten(_LOOSE * (value - cutoff)):
+                    return value
+            elif self.simplex.finish():
+                if (value := self._value()) < cutoff:
+                    return -np.inf
+                if not self._grow():
+                    return value
+
+    def _value(self) -> float:
+        return self._constant + self.simplex.value()
+
+    def _grow(self) -> bool:
+        """Take the solution. True if it needs more of the program."""
+        self._solution = self.simplex.point()
+        return self._follow_overflow() | self._enforce_ramps()
 
     def solve_precisely(self, lower: Floats | Bools, upper: Floats | Bools) -> float:
         """For a point that is to be priced: the simplex method's updates leave errors of 1e-7."""
         if self.solve(lower, upper) == -np.inf:
             return -np.inf
         self.simplex.factorise()
-        value = self.solve(lower, upper)
+        value = self.solve(lower, upper, exactly=True)
         if self._beyond_bounds() > INTEGRAL:
             # The usual tolerance, on the ratio of a bid of tens of GW, is too many MW.
             with self.simplex.strictly():
-                value = max(self.solve(lower, upper), value)
+                value = max(self.solve(lower, upper, exactly=True), value)
         return value
 
     def _beyond_bounds(self) -> float:
@@ -196,7 +229,7 @@ class WindowLP:
         exists = np.concatenate([self._low > self._start, self._high < self._end])[which]
         following = np.concatenate([self._low - 1, self._high])[which[exists]]
         objective = np.zeros(len(which))
-        objective[exists] = -np.abs(self._above_expected[following])
+        objective[exists] = -self._distance[following]
         self.simplex.set_objective(self._overflow[which], objective)
         self.simplex.set_bounds(self._overflow[which], 0 * objective, np.where(exists, np.inf, 0))
 
@@ -208,8 +241,10 @@ class WindowLP:
             self._node[segments], range(count), np.where(self._sold[segments], 1, -1)
         )
         columns = self.simplex.add_columns(
-            entries, -np.abs(self._above_expected[segments]), np.zeros(count), width
+            entries, -self._distance[segments], np.zeros(count), width
         )
+        if isinstance(self.simplex, Quadratic):
+            self.simplex.curve(columns, self.program.rise[segments])
         self._column[segments] = columns
         self._scale_with_owner(
             columns[owner >= 0], self.program.first_segment + segments[owner >= 0]

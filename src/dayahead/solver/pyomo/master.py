@@ -3,19 +3,21 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from dayahead.arrays import Bools, Floats, total_by
-from dayahead.market import NONE, Kind, Market
+from dayahead.market import NONE, Market
 from dayahead.market.outcome import Allocation
 from dayahead.market.participants import group_of
 from dayahead.solver.clock import Clock
 from dayahead.solver.formulation import Restriction
 from dayahead.solver.pyomo.model import block_minimums, build_model, step_ratios
-from dayahead.solver.pyomo.solvers import HIGHS_NAMES, Highs, OtherSolver
+from dayahead.solver.pyomo.outer import OuterApproximation
+from dayahead.solver.pyomo.solvers import HIGHS_NAMES, Answer, Highs, OtherSolver
 
 _ROUNDING = 1e-12
 
@@ -36,12 +38,14 @@ class Point:
 
 class MasterProblem:
     def __init__(self, market: Market, solver: str, clock: Clock) -> None:
-        self.market = market
-        self.always_on: Bools = market.bids.kind == Kind.GRADIENT
+        self.market, self._clock = market, clock
+        self.always_on: Bools = market.bids.always_on
         self.group = group_of(market.bids)
         self.step_value = market.hours * market.steps.price * market.steps.quantity
         self._minimum = block_minimums(market)
-        self._model = build_model(market)
+        self._model = build_model(market, linear=True)
+        has_slopes = len(self._model.quadratic_term) > 0
+        self._outer = OuterApproximation(self._model, market) if has_slopes else None
         self._model.cuts = pyo.ConstraintList()
         self._ratios = step_ratios(self._model, market)
         other = None if solver in HIGHS_NAMES else OtherSolver(solver, self._model)
@@ -84,6 +88,23 @@ class MasterProblem:
         self, on: Bools, allowed: Bools, seconds: float, one_of: Bools | None = None
     ) -> tuple[Bools | None, float]:
         """The best selection that the cuts leave, if one was found, and a bound on them all."""
+        deadline = perf_counter() + seconds
+        selection, answer = self._solve_once(on, allowed, seconds, one_of)
+        while selection is not None and (self._outer or answer.best):
+            point = self.fixed(selection)
+            if not (point and self._outer and self._outer.add_tangents(point.allocation.ratio)):
+                return selection, point.welfare if point and answer.best else answer.bound
+            if (seconds := min(deadline - perf_counter(), self._clock.remaining())) <= 0:
+                break
+            later, again = self._solve_once(on, allowed, seconds, one_of)
+            if later is None:
+                break
+            selection, answer = later, again
+        return selection, answer.bound
+
+    def _solve_once(
+        self, on: Bools, allowed: Bools, seconds: float, one_of: Bools | None
+    ) -> tuple[Bools | None, Answer]:
         self._set_commitments(on, allowed, pyo.Integers)
         extra = [] if one_of is None else [self._cut(accept=one_of, reject=np.zeros_like(one_of))]
         for cut in self._cuts:
@@ -92,10 +113,8 @@ class MasterProblem:
         for cut in self._cuts + extra:
             cut.deactivate()
         if not answer.found:
-            return None, answer.bound
-        selection = np.clip(_values(self._model.u.values()), on, allowed) > 0.5
-        exact = self.fixed(selection) if answer.best else None
-        return selection, exact.welfare if exact else answer.bound
+            return None, answer
+        return np.clip(_values(self._model.u.values()), on, allowed) > 0.5, answer
 
     def require_change(self, *, accept: Bools, reject: Bools) -> None:
         """From now on the master must accept one of `accept` or reject one of `reject`."""
@@ -106,7 +125,7 @@ class MasterProblem:
         self._cuts.clear()
 
     def balance_duals(self) -> Floats:
-        return self._highs.balance_duals()
+        return self._outer.duals if self._outer else self._highs.balance_duals()
 
     def _cut(self, accept: Bools, reject: Bools) -> Any:
         u = self._model.u
@@ -122,7 +141,9 @@ class MasterProblem:
     def _linear(self, low: Bools, high: Bools) -> Point | None:
         m, market = self._model, self.market
         self._set_commitments(low, high, pyo.Reals)
-        if not self._highs.solve().found:
+        if not (
+            self._outer.solve_exactly(self._highs) if self._outer else self._highs.solve().found
+        ):
             return None
         commitment = np.clip(_values(m.u.values()), low, high)
         ratio = _values(self._ratios).clip(0, 1)
@@ -132,7 +153,8 @@ class MasterProblem:
         used = np.zeros(len(commitment), bool)
         used[market.steps.bid[(market.steps.bid != NONE) & (ratio > _ROUNDING)]] = True
         used[list(m.B)] = _values(m.y.values()) > _ROUNDING
-        welfare = math.fsum(self.step_value * ratio) - market.bids.fixed_cost @ commitment
+        value = market.hours * market.steps.mean_price(ratio) * market.steps.quantity
+        welfare = math.fsum(value * ratio) - market.bids.fixed_cost @ commitment
         return Point(allocation, float(welfare), used)
 
 

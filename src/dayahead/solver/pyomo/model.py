@@ -2,7 +2,8 @@
 
 Symbols are the paper's: steps i with price P, quantity Q (negative sells), minimum ratio r and
 acceptance x; bids c with commitment u, fixed cost F and ramps RU and RD; periods t. Blocks, with
-their one ratio y, and the networks extend it. Every index is a position in the market, from 0.
+their one ratio y, interpolated and long steps, storage and the networks extend it. Every index is
+a position in the market, from 0.
 """
 
 from collections import defaultdict
@@ -20,13 +21,15 @@ Model = Any
 Expression = Any
 
 
-def build_model(market: Market) -> Model:
+def build_model(market: Market, *, linear: bool = False) -> Model:
+    """If `linear`, each quadratic term is a variable, which tangents must bound from below."""
     m = pyo.ConcreteModel(name="welfare_maximisation")
     _add_variables(m, market)
-    _add_welfare(m, market)
+    _add_welfare(m, market, linear)
     _add_acceptance(m, market)
     _add_ramps(m, market)
     _add_blocks(m, market)
+    _add_storage(m, market)
     _add_network(m, market)
     _add_balance(m, market)
     return m
@@ -34,7 +37,15 @@ def build_model(market: Market) -> Model:
 
 def step_ratios(m: Model, market: Market) -> list[Expression]:
     """For each step the variable that accepts it: its own x, or its block's y."""
-    return [m.x[i] if i in m.x else m.y[c] for i, c in enumerate(market.steps.bid.tolist())]
+    rows = zip(market.steps.first_row.tolist(), market.steps.bid.tolist(), strict=True)
+    return [m.x[i] if i in m.x else m.y[c] for i, c in rows]
+
+
+def curvatures(market: Market) -> dict[int, float]:
+    """For each interpolated step, the EUR that its welfare is short of linear, per x squared."""
+    steps = market.steps
+    short = market.hours * steps.duration * np.abs(steps.quantity) * steps.rise / 2
+    return {i: float(short[i]) for i in np.flatnonzero(short * (steps.elapsed == 0)).tolist()}
 
 
 def block_minimums(market: Market) -> Floats:
@@ -47,15 +58,20 @@ def block_minimums(market: Market) -> Floats:
 
 def _add_variables(m: Model, market: Market) -> None:
     kind = market.bids.kind.tolist()
-    owner = market.steps.bid.tolist()
+    owner, elapsed = market.steps.bid.tolist(), market.steps.elapsed.tolist()
+    always_on = market.bids.always_on.tolist()
 
     m.Z = pyo.Set(initialize=range(len(market.zones)), doc="zones")
     m.T = pyo.Set(initialize=range(market.periods), doc="periods")
     m.C = pyo.Set(initialize=range(len(kind)), doc="bids")
     m.B = pyo.Set(initialize=[c for c in m.C if kind[c] == Kind.BLOCK], doc="blocks")
     m.I = pyo.Set(
-        initialize=[i for i, c in enumerate(owner) if c == NONE or kind[c] != Kind.BLOCK],
-        doc="steps with a ratio of their own",
+        initialize=[
+            i
+            for i, c in enumerate(owner)
+            if not elapsed[i] and (c == NONE or kind[c] != Kind.BLOCK)
+        ],
+        doc="steps with a ratio of their own; a long step by its first period",
     )
 
     m.x = pyo.Var(m.I, bounds=(0, 1), doc="acceptance ratio of a step")
@@ -63,18 +79,21 @@ def _add_variables(m: Model, market: Market) -> None:
     m.u = pyo.Var(
         m.C,
         domain=pyo.Integers,
-        bounds=lambda m, c: (1 if kind[c] == Kind.GRADIENT else 0, 1),
+        bounds=lambda m, c: (int(always_on[c]), 1),
         doc="commitment",
     )
 
 
-def _add_welfare(m: Model, market: Market) -> None:
+def _add_welfare(m: Model, market: Market, linear: bool) -> None:
     P, Q = market.steps.price.tolist(), market.steps.quantity.tolist()
     F = market.bids.fixed_cost.tolist()
-    hours = market.hours
+    hours, K = market.hours, curvatures(market)
+    if linear:
+        m.quadratic_term = pyo.Var(list(K), bounds=(0, None))
 
     m.welfare = pyo.Objective(
         expr=pyo.quicksum(hours * P[i] * Q[i] * x for i, x in enumerate(step_ratios(m, market)))
+        - pyo.quicksum(m.quadratic_term[i] if linear else K[i] * m.x[i] ** 2 for i in K)
         - pyo.quicksum(F[c] * m.u[c] for c in m.C),
         sense=pyo.maximize,
     )
@@ -141,6 +160,32 @@ def _add_blocks(m: Model, market: Market) -> None:
     @m.Constraint(m.G)
     def group_room(m: Model, g: int) -> Expression:
         return pyo.quicksum(m.y[c] - r[c] * m.u[c] for c in blocks_of[g,]) <= m.room[g]
+
+
+def _add_storage(m: Model, market: Market) -> None:
+    bids, Q, hours = market.bids, market.steps.quantity.tolist(), market.hours
+    energy, initial = bids.energy.tolist(), bids.initial.tolist()
+    efficiency, last = bids.efficiency.tolist(), market.periods - 1
+
+    m.S = pyo.Set(initialize=np.flatnonzero(bids.is_storage).tolist(), doc="storage")
+    m.state = pyo.Var(
+        m.S,
+        m.T,
+        bounds=lambda m, c, t: (initial[c] if t == last else 0, energy[c]),
+        doc="MWh at the end of a period",
+    )
+    steps_of = _members(market.steps.bid.tolist(), market.steps.period.tolist()) if m.S else {}
+
+    @m.Constraint(m.S, m.T)
+    def state_of_charge(m: Model, c: int, t: int) -> Expression:
+        gained = (
+            hours * Q[i] * (efficiency[c] if Q[i] > 0 else 1) * m.x[i] for i in steps_of[c, t]
+        )
+        return m.state[c, t] == (m.state[c, t - 1] if t else initial[c]) + pyo.quicksum(gained)
+
+    @m.Constraint(m.S, m.T)
+    def shared_power(m: Model, c: int, t: int) -> Expression:
+        return pyo.quicksum(m.x[i] for i in steps_of[c, t]) <= 1
 
 
 def _add_network(m: Model, market: Market) -> None:

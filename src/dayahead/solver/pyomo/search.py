@@ -10,9 +10,9 @@ from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.market import NONE
 from dayahead.solver.clock import Clock
 from dayahead.solver.engine import WELFARE_TOLERANCE, is_clear_gain
+from dayahead.solver.european import passes_by_prices, shrinking_decides
 from dayahead.solver.formulation import Formulation, Restriction
 from dayahead.solver.pyomo.master import MasterProblem, Point
-from dayahead.solver.support import has_european_prices
 
 # The time kept back from the master for the fallback, in solves of the relaxation.
 _RESERVED_SOLVES = 4
@@ -76,9 +76,10 @@ class Search:
         if point and not self.european:
             return point
         if point and (shrunk := self.master.european_test(selection)):
-            if not is_clear_gain(shrunk.welfare - point.welfare, point.welfare):
+            gains = is_clear_gain(shrunk.welfare - point.welfare, point.welfare)
+            if not (gains and shrinking_decides(self.master.market.bids, selection)):
                 x = self._formulation.point(point.allocation)
-                if has_european_prices(self._formulation, x):
+                if passes_by_prices(self._formulation, x):
                     return point
             elif is_clear_gain(shrunk.welfare - self.bound, point.welfare):
                 self._exclude_supersets(selection, shrunk)

@@ -6,6 +6,7 @@ until it no longer balances.
 
 import logging
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -120,6 +121,14 @@ class Highs:
             results.solution_loader.load_vars()
         bound = results.best_objective_bound
         return Answer(found, bound if bound is not None and math.isfinite(bound) else math.inf)
+
+    def as_passed(self) -> tuple[Any, Mapping[int, int], Mapping[Any, int]]:
+        """The model as HiGHS holds it, the column of each variable's id, and the rows."""
+        solver = self._solver
+        solver.update()
+        solver._solver_model.ensureColwise()
+        places = solver._pyomo_var_to_solver_var_map, solver._pyomo_con_to_solver_con_map
+        return solver._solver_model.getLp(), *places
 
     def balance_duals(self) -> Floats:
         """Of the last linear program, per node."""

@@ -19,12 +19,13 @@ class Curves:
         self._stride = len(self._prices) + 1
         self._key = program.segment_node * self._stride + rank
         self._volume_before = np.concatenate([[0], np.cumsum(width)])
-        self._cost_before = np.concatenate([[0], np.cumsum(width * price)])
+        self._cost_before = np.concatenate([[0], np.cumsum(width * (price + program.rise / 2))])
+        self._program = program if program.rise.any() else None
         first_of_node = np.searchsorted(program.segment_node, np.arange(program.nodes))
         self._volume_before_node = self._volume_before[first_of_node]
         # What differences of the running sums can be off by.
         self._volume_noise = 1e-6 + 1e-13 * self._volume_before[-1]
-        self._cost_noise = 1e-6 + 1e-13 * float(np.abs(price) @ width)
+        self._cost_noise = 1e-6 + 1e-13 * float((np.abs(price) + program.rise) @ width)
 
     def depth(
         self, node: Ints, sold: Floats, price: Floats, level: Floats, side: int
@@ -34,14 +35,24 @@ class Curves:
         `sold` is what the curve supplies now. `side` is 1 for a rise and -1 for a fall. Both
         results err on the low side, which keeps the inequality valid.
         """
-        here, there = self._segment_at(node, price, side), self._segment_at(node, level, side)
-        volume = side * (self._volume_before[there] - self._volume_before_node[node] - sold)
-        moved = self._volume_before[there] - self._volume_before[here]
-        lost_surplus = self._cost_before[there] - self._cost_before[here] - price * moved
+        (here, cost_here), (there, cost_there) = (
+            self._up_to(node, p, side) for p in (price, level)
+        )
+        volume = side * (there - self._volume_before_node[node] - sold)
+        lost_surplus = cost_there - cost_here - price * (there - here)
         noise = self._cost_noise + np.abs(price) * self._volume_noise
         return volume - self._volume_noise, np.maximum(lost_surplus - noise, 0)
 
-    def _segment_at(self, node: Ints, price: Floats, side: int) -> Ints:
-        """The node's first segment above the price for a rise, and at or above it for a fall."""
+    def _up_to(self, node: Ints, price: Floats, side: int) -> tuple[Floats, Floats]:
+        """The running volume and cost at a price. What lies at that very price counts in a rise."""
         rank = np.searchsorted(self._prices, price, "right" if side > 0 else "left")
-        return np.searchsorted(self._key, node * self._stride + rank)
+        after = np.searchsorted(self._key, node * self._stride + rank)
+        volume, cost = self._volume_before[after], self._cost_before[after]
+        if program := self._program:
+            # The last segment that starts below the price may end above it.
+            last, first = after - 1, program.first_segment
+            rise = program.rise[last] * ((after > 0) & (program.segment_node[last] == node))
+            above = np.clip(rise - program.objective[first + last] - price, 0, rise)
+            unsold = program.polytope.upper[first + last] * above / np.where(rise > 0, rise, 1)
+            volume, cost = volume - unsold, cost - unsold * (price + above / 2)
+        return volume, cost

@@ -58,8 +58,13 @@ class _Residual:
 
 
 def has_price_cuts(formulation: Formulation) -> bool:
-    """Prices rise with demand, period by period, if bids are fill-or-kill and lines directed."""
-    return formulation.network.only_corridors and not (formulation.program.owner >= 0).any()
+    """Prices rise with demand, period by period, if bids are fill-or-kill and lines directed.
+
+    Storage and long steps would carry that demand to other periods.
+    """
+    program = formulation.program
+    ties_periods = formulation.network_columns.stop < program.first_segment
+    return formulation.network.only_corridors and not (ties_periods or (program.owner >= 0).any())
 
 
 class PriceCuts:

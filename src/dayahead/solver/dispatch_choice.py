@@ -1,8 +1,11 @@
 """One dispatch out of all that are optimal for a selection of bids."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
-from dayahead.arrays import Floats, positions, total_by
+from dayahead.arrays import Bools, Floats, positions, total_by
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.region import Region
 from dayahead.lp.rounding import ROUNDING
@@ -35,6 +38,8 @@ class TiedDispatches:
         tied = (np.abs(margin) <= _INDIFFERENT + 4 * ROUNDING * terms) | (can_fall & can_rise)
         tied &= whole.lower < self._upper
         tied[: program.bids] = False
+        # A price that rises along a segment leaves it one best volume.
+        tied[program.first_segment :] &= program.rise == 0
         self._tied, self._position = np.flatnonzero(tied), positions(tied)
         binds = (whole.row_lower == whole.row_upper) | (duals > _BINDING)
         slack = np.maximum(whole.row_upper - whole.matrix.times(x, len(duals)), 0)
@@ -54,7 +59,7 @@ class TiedDispatches:
         self._chosen = self._choose()
 
     def chosen(self) -> Allocation:
-        """Tied steps are filled as far as they can be, pro rata; then flows are least."""
+        """Storage moves least; then tied steps trade most, pro rata; then flows are least."""
         x = self._x.copy()
         x[self._tied] += self._chosen / self._size
         return self._formulation.allocation(x)
@@ -80,29 +85,35 @@ class TiedDispatches:
         return total_by(market.steps.bid[own.row] + 1, moved, len(market.bids) + 1)[1:]
 
     def _choose(self) -> Floats:
+        """Each stage moves some columns nearest to their aims, and then holds them there."""
+        moves, region = self._moves, self._region
+        chosen, free = np.zeros(len(self._tied)), np.ones(len(self._tied), bool)
+        for stage, (decided, aim, weight) in enumerate(self._stages()):
+            if stage:
+                matrix = moves.matrix.take(free[moves.matrix.col])
+                lower, upper = np.where(free, (moves.lower, moves.upper), 0)
+                region = Region(replace(moves, matrix=matrix, lower=lower, upper=upper))
+            move = region.nearest(np.where(decided, aim - chosen, 0), weight * decided)
+            # Measured from the point just chosen, so that the rows are met exactly.
+            chosen, free, moves = chosen + move, free & ~decided, moves.moves_from(move)
+        return chosen
+
+    def _stages(self) -> Iterator[tuple[Bools, Floats, Floats]]:
         formulation, tied, moves = self._formulation, self._tied, self._moves
-        program, network = formulation.program, formulation.network_columns
-        is_network = (network.start <= tied) & (tied < network.stop)
-        buys = np.append(np.zeros(program.first_segment, bool), formulation.segment_buys)[tied]
-        full = np.where(buys, moves.lower, moves.upper)
-        # A block weighs as all its steps together. The network moves no step and weighs nothing.
-        ratios = formulation.ratio_map
+        network, ratios = formulation.network_columns, formulation.ratio_map
+        # A block weighs as all its steps together.
         moved = np.abs(ratios.value * formulation.market.steps.quantity[ratios.row])
         weight = total_by(ratios.col, moved, len(self._x))[tied] / self._upper[tied].clip(1e-6)
-        volumes = self._region.nearest(np.where(is_network, 0, full), weight / self._size**2)
+        weight /= self._size**2
+        is_order = (tied < network.start) | (tied >= formulation.program.first_segment)
+        if (is_storage := ~is_order & (weight > 0)).any():
+            yield is_storage, -self._x[tied], weight
 
-        is_flow = is_network.copy()
-        is_flow[is_network] = ~formulation.network.is_angle[tied[is_network] - network.start]
-        # Measured from the volumes just chosen, so that the rows are met exactly.
-        matrix: Entries = moves.matrix.take(is_network[moves.matrix.col])
-        used = moves.matrix.times(volumes, len(moves.row_upper))
-        loose = moves.row_lower < 0
-        rerouting = Polytope(
-            np.minimum(moves.lower - volumes, 0) * is_network,
-            np.maximum(moves.upper - volumes, 0) * is_network,
-            matrix,
-            moves.row_lower,
-            np.where(loose, np.maximum(moves.row_upper - used, 0), 0),
+        buys = np.append(
+            np.zeros(formulation.program.first_segment, bool), formulation.segment_buys
         )
-        towards_zero = -(self._x[tied] + volumes) * is_flow
-        return volumes + Region(rerouting).nearest(towards_zero, is_flow.astype(float))
+        yield is_order, np.where(buys[tied], moves.lower, moves.upper), weight
+
+        is_flow = (network.start <= tied) & (tied < network.stop)
+        is_flow[is_flow] = ~formulation.network.is_angle[tied[is_flow] - network.start]
+        yield is_flow, -self._x[tied], np.ones(len(tied))
