@@ -129,7 +129,7 @@ def test_long_steps_are_offered_at_their_price_and_then_fixed(report, tmp_path):
     assert (chosen["price"], chosen["fixed"]) == ([10, 50], [8, 0, 8, 0])
     assert packed["prices"][:3] == [10, 25, 35]
     assert [packed["volumes"][k][:3] for k in (0, chosen["selection"])] == [[50, 8, 4], [50, 0, 0]]
-    assert "What long steps trade counts there too" in view.charts["curves"]["caption"]
+    assert "the accepted volume of long steps, which" in view.charts["curves"]["caption"]
 
 
 def test_storage_is_fixed_and_has_no_price_on_the_curves(report, tmp_path):
@@ -137,7 +137,7 @@ def test_storage_is_fixed_and_has_no_price_on_the_curves(report, tmp_path):
     (packed,) = view.curves
     assert packed["rules"]["ip"]["fixed"] == [0, 10, 8, 0]
     assert packed["prices"] == [10, 90, 50, 90]
-    assert "What storage trades counts there too" in view.charts["curves"]["caption"]
+    assert "the accepted volume of storage, which" in view.charts["curves"]["caption"]
 
 
 def test_a_plain_market_carries_nothing_of_the_other_kinds(report, tmp_path):

@@ -10,7 +10,7 @@ def test_state_of_charge_and_net_output_under_each_rule(report, tmp_path):
     view = report(solve(ARBITRAGE, tmp_path, ["chp", "ip"])).view("instance")
     for rule in ("chp", "ip"):
         rows = view.data("storage", "Store", "period", "held", "output", rule=rule)
-        assert rows == [("s0 (Z0)", 1, 13, -10), ("s0 (Z0)", 2, 5, 8)]
+        assert rows == [("s0 in zone Z0", 1, 13, -10), ("s0 in zone Z0", 2, 5, 8)]
     assert "0 non-convex bids, 1 store," in view.markup.text
 
 
@@ -24,6 +24,6 @@ def test_the_smaller_of_many_stores_are_summed(report, tmp_path):
     market = book(*orders, stores=[store(size, size) for size in range(1, 9)])
     view = report(solve(market, tmp_path, ["ip"])).view("instance")
     assert view.data("storage", "Store", "held", "top", period=1) == [
-        *(("s7 (Z0)", 8, 8), ("s6 (Z0)", 7, 15), ("s5 (Z0)", 6, 21)),
-        *(("s4 (Z0)", 5, 26), ("s3 (Z0)", 4, 30), ("3 smaller stores", 6, 36)),
+        *(("s7 in zone Z0", 8, 8), ("s6 in zone Z0", 7, 15), ("s5 in zone Z0", 6, 21)),
+        *(("s4 in zone Z0", 5, 26), ("s3 in zone Z0", 4, 30), ("3 smaller stores", 6, 36)),
     ]

@@ -142,22 +142,17 @@ def _curve_caption(market: Market) -> str:
     steps, has_storage = market.steps, bool(market.bids.is_storage.any())
     spanning = ["long steps"] * bool((steps.duration > 1).any()) + ["storage"] * has_storage
     sentences = [
-        "Dashed curves are all that was offered" + ", except by storage" * has_storage + ".",
+        f"Dashed curves are all that was offered{', except by storage' * has_storage}.",
         "Solid ones leave out rejected bids, and start with what takes any price: accepted "
         "blocks and minimum outputs.",
+        f"They also start with the accepted volume of {' and '.join(spanning)}, which no single "
+        "period's price decides." * bool(spanning),
         "Both count imports as supply and exports as demand.",
+        "Slopes are interpolated steps." * bool(steps.rise.any()),
         "Ramps and a rule's own way of pricing can move the price off the crossing.",
         "Far from the price, neighbouring steps are merged.",
     ]
-    if spanning:
-        sentences.insert(
-            2,
-            f"What {' and '.join(spanning)} {'trades' if spanning == ['storage'] else 'trade'} "
-            "counts there too, since it depends on the prices of several periods.",
-        )
-    if steps.rise.any():
-        sentences.insert(-2, "Slopes are interpolated steps.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
 def period_axis(periods: int) -> Spec:

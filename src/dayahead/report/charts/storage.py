@@ -21,7 +21,7 @@ def storage_chart(market: Market, runs: Mapping[str, Mapping[str, Columns]]) -> 
         return None
     order = np.argsort(-stores.energy, kind="stable")
     shown = min(len(stores), len(_COLOURS))
-    names = [f"{stores.id[row]} ({market.zones[stores.zone[row]]})" for row in order[:shown]]
+    names = [f"{stores.id[row]} in zone {market.zones[stores.zone[row]]}" for row in order[:shown]]
     if len(stores) > shown:
         names[-1] = f"{len(stores) - shown + 1:,} smaller stores"
     schedules = np.array(
