@@ -96,7 +96,7 @@ def test_only_a_price_that_a_limit_decides_is_marked(market, marked, rule):
 @pytest.mark.parametrize("seed", range(40))
 def test_narrow_limits_are_kept_where_enumeration_can_and_marked_where_they_decide(seed):
     market, floor, cap = random_market(seed), -45.5, 55.5
-    truth, axes = BruteForce(market), np.eye(market.nodes)
+    axes = np.eye(market.nodes)
     within = [*((axis, cap) for axis in axes), *((-axis, -floor) for axis in axes)]
     for rule in PAPER_RULES:
         try:
@@ -108,6 +108,7 @@ def test_narrow_limits_are_kept_where_enumeration_can_and_marked_where_they_deci
             continue
         moves = np.any([np.abs(other.price - ours.price) > 1e-6 for other in others], axis=0)
         assert ours.rests_on_limit.tolist() == moves.tolist(), rule
+        truth = BruteForce(market, hull=rule == "chp")
         best = truth.dispatch() if rule == "chp" else truth.best(rule)
         possible = truth.has_prices(best, within + truth.no_loss(best) * (rule == "european"))
         assert (np.abs(ours.price - ours.price.clip(floor, cap)) < 1e-6).all() == possible, rule

@@ -3,13 +3,15 @@
 import highspy
 import numpy as np
 
-from dayahead.arrays import Floats
+from dayahead.arrays import Floats, total_by
 from dayahead.lp.polytope import Polytope
+from dayahead.lp.rounding import ROUNDING
 from dayahead.lp.simplex import Simplex
 from dayahead.lp.sparse import Entries
 
 # Unknowns. Up to here a dense solve is quicker than starting HiGHS.
 _SMALL = 150
+_EXACT = 1e-14
 
 
 def solve_system(matrix: Entries, right: Floats) -> Floats | None:
@@ -19,9 +21,11 @@ def solve_system(matrix: Entries, right: Floats) -> Floats | None:
     x = np.zeros(size)
     # The later rounds correct the rounding of the first.
     for _ in range(3):
-        left = right - matrix.times(x, size)
-        if not (scale := np.abs(left).max(initial=0)):
+        terms = matrix.value * x[matrix.col]
+        left = right - total_by(matrix.row, terms, size)
+        if (np.abs(left) <= _EXACT + ROUNDING * total_by(matrix.row, np.abs(terms), size)).all():
             break
+        scale = np.abs(left).max()
         if (more := solve(left / scale)) is None:
             return None
         x += scale * more

@@ -51,9 +51,12 @@ def newton_step(program: QuadraticProgram, guess: Guess) -> tuple[Guess | None, 
     whole = program.polytope
     if (stationary := _stationary(program, guess)) is None:
         return None, np.ones(len(guess.x), bool)
-    # The guess may itself break a condition, within the simplex method's tolerance.
-    before, (column_faults, row_faults) = (_faults(program, at) for at in (guess, stationary))
-    wrong = column_faults > 1 + before[0] * (program.curvature == 0), row_faults > 1 + before[1]
+    columns, rows = _faults(program, stationary)
+    wrong = columns > 1, rows > 1
+    if wrong[1].any() or (wrong[0] & (program.curvature == 0)).any():
+        # The guess may itself break a condition, within the simplex method's tolerance.
+        before = _faults(program, guess)
+        wrong = columns > 1 + before[0] * (program.curvature == 0), rows > 1 + before[1]
     if not (wrong[0].any() or wrong[1].any()):
         return replace(stationary, x=stationary.x.clip(whole.lower, whole.upper)), wrong[0]
     size, matrix = len(guess.x), whole.matrix

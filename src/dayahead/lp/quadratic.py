@@ -84,6 +84,11 @@ class Quadratic(Simplex):
         self._optimum = optimum or guess
         return True
 
+    @property
+    def is_finished(self) -> bool:
+        """The exact optimum is known, and the program has not changed since."""
+        return self._optimum is not None
+
     def solve_exactly(self) -> Status:
         while (status := self.solve()) is Status.OPTIMAL and not self.finish():
             pass
@@ -115,27 +120,29 @@ class Quadratic(Simplex):
 
     def add_rows(self, entries: Entries, lower: Floats, upper: Floats) -> Ints:
         polytope = self._program.polytope.extended(rows_only(entries, lower, upper))
-        self._program = replace(self._program, polytope=polytope)
+        self._program, self._optimum = replace(self._program, polytope=polytope), None
         return super().add_rows(entries, lower, upper)
 
     def set_objective(self, columns: Ints, objective: Floats) -> None:
-        self._program.objective[columns] = objective
+        self._program.objective[columns], self._optimum = objective, None
         super().set_objective(columns, objective)
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         whole = self._program.polytope
         whole.lower[columns], whole.upper[columns] = lower, upper
+        self._optimum = None if len(columns) else self._optimum
         super().set_bounds(columns, lower, upper)
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         whole = self._program.polytope
         whole.row_lower[rows], whole.row_upper[rows] = lower, upper
+        self._optimum = None if len(rows) else self._optimum
         super().set_row_bounds(rows, lower, upper)
 
     def _note_columns(
         self, entries: Entries, objective: Floats, lower: Floats, upper: Floats
     ) -> None:
-        program, whole = self._program, self._program.polytope
+        program, whole, self._optimum = self._program, self._program.polytope, None
         polytope = replace(
             whole,
             lower=np.append(whole.lower, lower),

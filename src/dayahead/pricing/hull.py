@@ -111,10 +111,8 @@ def _extremes(duals: Polytope, prices: Prices) -> Iterator[Floats]:
     wide = np.flatnonzero(high - low > 1e-7 + 1e-12 * np.abs(prices.value))
     if not len(wide):
         return
-    inside = Region(duals).nearest(
-        np.pad(prices.value, (0, len(duals.lower) - nodes)),
-        1.0 * (np.arange(len(duals.lower)) < nodes),
-    )
+    weight = np.pad(np.ones(nodes), (0, len(duals.lower) - nodes))
+    inside = Region(duals).nearest(np.pad(prices.value, (0, len(weight) - nodes)), weight)
     lower, upper = duals.lower.copy(), duals.upper.copy()
     lower[:nodes], upper[:nodes] = low, high
     simplex = Simplex(replace(duals, lower=lower, upper=upper).moves_from(inside))

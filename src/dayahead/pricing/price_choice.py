@@ -38,7 +38,7 @@ def midpoint_prices(
     ends = np.array(whole.ranges(len(products)))
     is_open = np.isinf(ends).any()
     highest_bid = np.fmax(np.abs(steps.price), np.abs(steps.price_end)).max(initial=0)
-    guide = _guides(products, (np.isinf(own) & np.isinf(ends)).any(axis=0))
+    guide = _guides(products, (np.isinf(own) & np.isinf(ends)).sum(axis=0) > 0)
 
     def choose(limits: Floats) -> tuple[Floats, Floats, Floats]:
         region, (low, high) = whole, ends

@@ -266,10 +266,8 @@ def _deliveries(market: Market) -> tuple[Polytope, Entries]:
     """
     products, steps = market.products, market.steps
     long = np.arange(len(products.duration))
-    offered = (
-        total_by(products.of_step, np.abs(steps.quantity), len(products)) if len(long) else long
-    )
-    reach, no_rows = 1.0 + offered[market.nodes :], np.zeros(0)
+    offered = np.abs(steps.quantity[steps.duration > 1]).sum()
+    reach, no_rows = np.full(len(long), 1 + offered), np.zeros(0)
     withdrawals = Entries.concat(
         Entries.of(products.node, products.long, 1),
         Entries.of(market.nodes + long, long, -products.duration),

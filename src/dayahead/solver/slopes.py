@@ -82,5 +82,6 @@ def _covering(first: Ints, last: Ints, values: Floats, size: int) -> Floats:
         )
         total += runs[np.arange(size) >> level]
         first, last, level = (first + odd_first) >> 1, last >> 1, level + 1
-        first, last, values = (array[first < last] for array in (first, last, values))
+        left = first < last
+        first, last, values = first[left], last[left], values[left]
     return total

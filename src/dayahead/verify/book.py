@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dayahead.arrays import Floats, Ints, total_by
+from dayahead.arrays import Bools, Floats, Ints, total_by
 from dayahead.market import NONE, Kind, Market
 from dayahead.market.outcome import Outcome
 from dayahead.market.participants import generations, group_of, participant_of
@@ -63,7 +63,7 @@ class Book:
         """Sum values of `steps` by bid."""
         return total_by(self.steps.bid, values, len(self.bids))
 
-    def per_participant(self, values: Floats) -> Floats:
+    def per_participant(self, values: Floats | Bools) -> Floats:
         """Sum values of bids onto the first bid of each participant."""
         return total_by(self.participant, values, len(self.bids))
 

@@ -118,25 +118,22 @@ class WindowLP:
         self._lower, self._upper = lower.astype(float), upper.astype(float)
         self.simplex.set_bounds(changed, self._lower[changed], self._upper[changed])
         self.simplex.set(objective_bound=self._constant - cutoff)
-        while True:
+        quadratic = self.simplex if isinstance(self.simplex, Quadratic) else None
+        while not (quadratic and quadratic.is_finished):
             self.solves += 1
-            if self.simplex.solve() is not Status.OPTIMAL:
-                return -np.inf
-            if (value := self._value()) < cutoff:
+            if self.simplex.solve() is not Status.OPTIMAL or (value := self._value()) < cutoff:
                 return -np.inf
             if self._grow():
                 continue
-            if not isinstance(self.simplex, Quadratic):
+            if not quadratic:
                 return value
             size = self.program.size[: self.program.bids]
             if not exactly and fractional(self.commitments(), size).any():
-                if not self.simplex.tighten(_LOOSE * (value - cutoff)):
+                if not quadratic.tighten(_LOOSE * (value - cutoff)):
                     return value
-            elif self.simplex.finish():
-                if (value := self._value()) < cutoff:
-                    return -np.inf
-                if not self._grow():
-                    return value
+            elif quadratic.finish():
+                self._grow()
+        return value if (value := self._value()) >= cutoff else -np.inf
 
     def _value(self) -> float:
         return self._constant + self.simplex.value()
