@@ -35,8 +35,7 @@ SAVED_AS = {
 
 
 def content(market):
-    tables = (market.steps.having(id=0), market.bids, market.units)
-    return [{name: list(values) for name, values in t.columns().items()} for t in tables]
+    return market.steps.having(id=0), market.bids, market.units
 
 
 def overwrite(row, start, field):
