@@ -49,7 +49,7 @@ def test_every_column_lands_in_its_place(tmp_path):
         ("hourly_quad", "12,2", "12,3", 3, "unknown period 3 in TI"),
         ("hourly_quad", "12,2", "12,1.5", 3, "TI is '1.5', which is not a whole number"),
         ("hourly_quad", "\n2,", "\n1,", 3, "duplicate id 1 in I: it is also in row 2"),
-        ("hourly_quad", "300,300", "300,310", 2, "PI0 (300) differs from PI1 (310)"),
+        ("hourly_quad", "300,300", "300,310", 2, "PI1 (310) is above PI0 (300)"),
         ("mp_headers", "40\n", "40\n7,11,0,0,NA,NA\n", 4, "duplicate bid id '7'"),
         ("mp_headers", "7,11", "7,5", 2, "unknown zone '5' in LC"),
         ("mp_headers", "200", "-200", 2, "FC is '-200', which is below 0"),

@@ -13,6 +13,7 @@ from dayahead.readers import limits
 from dayahead.readers.doubts import doubts
 from dayahead.readers.files import PAPER_TABLES
 from dayahead.readers.ignored import remark_on_columns
+from dayahead.readers.interpolation import price_ends
 from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.layout import Layout
 from dayahead.readers.tables.sheet import FAULTY, Sheet
@@ -120,18 +121,12 @@ def _step_ids(sheet: Sheet, column: str) -> Ints:
 
 
 def _convex_steps(sheet: Sheet, nodes: _Nodes) -> Steps:
-    start, end = sheet.numbers("PI0"), sheet.numbers("PI1")
-    sheet.refuse(
-        np.abs(start - end) > 0,
-        lambda row: (
-            f"PI0 ({start[row]:.15g}) differs from PI1 ({end[row]:.15g}); "
-            "a step has one price, so split a sloped one into several"
-        ),
-    )
+    price, quantity = sheet.numbers("PI0"), sheet.numbers("QI")
     return Steps.of(
         id=_step_ids(sheet, "I"),
-        price=start,
-        quantity=sheet.numbers("QI"),
+        price=price,
+        price_end=price_ends(sheet, "PI0", "PI1", price, quantity),
+        quantity=quantity,
         zone=nodes.zone(sheet, "LI"),
         period=nodes.period(sheet, "TI"),
     )
