@@ -84,7 +84,7 @@ def test_only_unrecognised_files_are_warned_about(tmp_path):
     found = discover(tmp_path)
     assert [one.id for one in found.instances] == ["a"]
     assert found.warnings == (
-        "not recognised, and ignored: budget.xlsx (it has no sheet named orders)",
+        "not recognised, and ignored: budget.xlsx (it has no sheet named orders or curves)",
         f"a: {strays}",
     )
     assert read_market(folder).origin.warnings == (strays,)

@@ -25,7 +25,7 @@ _TABLES = {
     "tidy": {name_key(table) for table in names.TIDY_TABLES},
 }
 # One table with a common name, such as units.csv, does not make a folder an instance.
-_TELLING = {name_key(table) for table in ("orders", "hourly_quad", "mp_headers", "mp_hourly")}
+_TELLING = {name_key(t) for t in (*names.BOOK_TABLES, "hourly_quad", "mp_headers", "mp_hourly")}
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,8 @@ def locate(path: Path | str) -> Discovery:
             found = replace(found, warnings=_remarks_on(path))
     if not found.instances:
         cause = (
-            "no instance found; expected the tidy tables (orders.csv, or an xlsx workbook), the "
-            "paper's six CSV files, or OMIE's CAB and DET files"
+            "no instance found; expected the tidy tables (orders.csv, curves.csv or an xlsx "
+            "workbook), the paper's six CSV files, or OMIE's CAB and DET files"
         )
         raise refusal(_printable(str(path)), "; ".join([cause, *found.warnings[:3]]))
     return found
@@ -181,10 +181,13 @@ def _tables(files: list[Path]) -> tuple[str, list[Path]]:
     """The layout of the tables in a folder, and their files."""
     if any(path.name == HEADER for path in files):
         return "stored", [f for f in files if f.name == HEADER or f.suffix == ".parquet"]
-    found = {}
+    found: dict[str, list[Path]] = {}
     for form, keys in _TABLES.items():
         tables = [f for f in files if names.table_key(f.name) in keys and _holds_one_table(f)]
-        present = {names.table_key(path.name) for path in tables}
+        present = {names.table_key(path.name) for path in tables} - {"storage"}
+        # People keep curves beside the files of other formats, to compare.
+        if "curves" in present and ("paper" in found or _has_omie_files(files)):
+            present.remove("curves")
         # A workbook with no other table beside it is an instance of its own.
         is_alone = len(tables) == 1 and names.is_workbook(tables[0].name)
         if (present & _TELLING and not is_alone) or len(present) > 1:
@@ -196,6 +199,8 @@ def _tables(files: list[Path]) -> tuple[str, list[Path]]:
 
 def _holds_one_table(path: Path) -> bool:
     """A CSV file that was saved again as a workbook is still one table of its folder."""
+    if names.table_key(path.name) == "curves" and _is_omie_curves(path):
+        return False
     sheets = _sheet_keys(path) if names.is_workbook(path.name) else None
     return len(_TABLES["tidy"].intersection(sheets or ())) <= 1
 
@@ -205,7 +210,23 @@ def _is_tidy_workbook(path: Path) -> bool:
         return False
     # A damaged workbook is an instance, so that reading it gives the cause.
     sheets = _sheet_keys(path)
-    return sheets is None or "orders" in (*sheets, name_key(path.stem))
+    if sheets is None or "orders" in (held := (*sheets, name_key(path.stem))):
+        return True
+    return "curves" in held and not _is_omie_curves(path)
+
+
+def _is_omie_curves(path: Path) -> bool:
+    """They list single offers, and are no cumulative curves."""
+    from dayahead.readers.omie.curves import has_curves_header
+    from dayahead.readers.omie.peek import peek
+
+    return has_curves_header(peek(path))
+
+
+def _has_omie_files(files: list[Path]) -> bool:
+    from dayahead.readers.omie.sources import identify
+
+    return any(identify(path.name) for path in files)
 
 
 def _sheet_keys(path: Path) -> list[str] | None:
@@ -229,7 +250,7 @@ def _instance(name: str, form: str, files: list[Path]) -> Instance:
 
 def _stray(path: Path, form: str) -> str:
     if names.is_workbook(path.name):
-        return f"{path.name} (it has no sheet named orders)"
+        return f"{path.name} (it has no sheet named orders or curves)"
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
         return f"{path.name} (save it as .xlsx)"
     if path.suffix.lower() in (".zip", ".gz", ".tgz", ".tar", ".bz2", ".xz", ".7z", ".rar"):

@@ -6,9 +6,12 @@ from pathlib import PurePath
 from dayahead.readers.spelling import name_key
 
 PAPER_TABLES = ("areas", "periods", "hourly_quad", "mp_headers", "mp_hourly", "line_cap")
+# The order book. A tidy instance has one of these tables, or both.
+BOOK_TABLES = ("orders", "curves")
 TIDY_TABLES = (
-    "orders",
+    *BOOK_TABLES,
     "bids",
+    "storage",
     "lines",
     "zones",
     "constraints",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from dayahead.phrases import listed
-from dayahead.readers.spelling import name_key, words_of
+from dayahead.readers.spelling import name_key, nearest, words_of
 from dayahead.readers.synonyms import LABEL_WORDS, SCOPE_WORDS, TERM_WORDS, naming
 from dayahead.readers.tables.cells import Cells
 from dayahead.readers.tables.layout import meant_by
@@ -18,6 +18,7 @@ _OTHER_UNIT = (
     r"(?i)^((\S*/)?[kg]wh?|mwh|(usd|gbp|chf|dkk|nok|sek|pln|huf|czk|ron|try)(/\w+)?"
     r"|(pt)?(15|30) ?m(in\w*)?)$"
 )
+_SECOND = {"end", "to", "2", "final", "upper", "high"}
 _LENGTH = re.compile(r"(?i)minut|resol|granul|length|mtu")
 
 
@@ -59,8 +60,13 @@ def _advice(
     for column, table in elsewhere.items():
         if naming(column).match(heading):
             return f" here. It is read from the table {table}."
+    if "duration" in sheet.layout.optional and naming("period_end").match(heading):
+        return ". If a row lasts several periods, give their number in a column `duration`."
     # Many things have a date, and those that vary are warned of anyway.
     absent = [name for name in sheet.layout.optional if not sheet.has(name) and name != "date"]
+    # Few headings with the word `price` mean the second price of a step.
+    if _SECOND.isdisjoint(words_of(heading)) and not nearest(heading, ["price_end"], 0.85):
+        absent = [name for name in absent if name != "price_end"]
     near = None if _is_label(heading, cells) else meant_by(heading, absent)
     # Ours is the unit that bids, and `price_unit` is another.
     if not near or (near == "unit" and _has(cells, r"(?i)[kmg]w|eur|€")):

@@ -12,10 +12,13 @@ from dayahead.readers.tables.measures import Measure
 
 _DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _MEASURES = {
-    **dict.fromkeys(("price", "variable_cost"), Measure.PRICE),
-    **dict.fromkeys(("quantity", "capacity", "margin"), Measure.POWER),
+    **dict.fromkeys(("price", "price_end", "variable_cost", "cost"), Measure.PRICE),
+    **dict.fromkeys(("quantity", "volume", "capacity", "margin"), Measure.POWER),
     **dict.fromkeys(("ramp_up", "ramp_down"), Measure.RAMP),
-    **dict.fromkeys(("min_ratio", "ptdf"), Measure.SHARE),
+    **dict.fromkeys(("min_ratio", "ptdf", "efficiency"), Measure.SHARE),
+    **dict.fromkeys(("energy", "initial"), Measure.ENERGY),
+    "power": Measure.RATING,
+    "duration": Measure.DURATION,
     "fixed_cost": Measure.MONEY,
 }
 _TIMES = ("period", "period_end", "date")
@@ -28,6 +31,8 @@ def _keys(lists: Iterable[str]) -> frozenset[str]:
 @cache
 def naming(column: str) -> Naming:
     names = _DATA["columns"].get(column, {})
+    if column == "volume":
+        names = _DATA["columns"]["quantity"] | names
     return Naming(
         column,
         usual=_keys(text for language, text in names.items() if language != "loose"),

@@ -255,8 +255,8 @@ def test_all_tables_share_the_timeline(tmp_path):
 @pytest.mark.parametrize(
     ("periods", "cause"),
     [
-        ("00:00-00:15|01:00-02:00", "row 4: period is '01:00-02:00', which lasts 60 minutes"),
-        ("00:00-04:00", "lasts 240 minutes, and a period lasts 15, 30 or 60"),
+        ("00:00-00:30|01:00-01:45", "row 4: period is '01:00-01:45', which lasts 45 minutes"),
+        ("00:00-04:10", "lasts 250 minutes, and a period lasts 15, 30 or 60"),
         ("00:00|00:05", "row 4: period is '00:05', which is not the start of a period"),
         ("00:00|2", "but other rows have times"),
         ("00:00|noon", "which is not a period; write a number"),

@@ -7,7 +7,7 @@ import pytest
 
 from dayahead.clearing.run import clear_verified
 from dayahead.errors import InputError
-from dayahead.market import NONE, Constraints, Exchanges, Factors, Kind
+from dayahead.market import NONE, Constraints, Exchanges, Factors, Kind, Units
 from dayahead.pricing.options import Options
 from dayahead.readers import read_market
 from tests.readers.saved import ORDERS, faults, read
@@ -141,7 +141,6 @@ def test_a_unit_named_in_one_table_reaches_the_other(tmp_path):
         ("bids", ",base,\n", ",plant,\n", "bids 6", "parent is 'plant', which is not a block"),
         ("bids", ",base,\n", ",pump,\n", "bids 6", "which is not a block"),
         ("bids", ",base,\n", ",boost,\n", "bids 6", "its own ancestor"),
-        ("bids", ",,base,\n", ",g,base,\n", "bids 5", "the block 'base' needs min_ratio 1"),
         ("bids", ",,base,\n", ",pump,,\n", "bids 4", "forms a group of that name"),
         ("bids", "\nmic", "\npump@2,block,,,,,,,,\nmic", "bids 4", "needs the name 'pump@2'"),
         ("bids", "\nmic", "\nbase,block,,,,,,,,\nmic", "bids 7", "duplicate bid 'base'"),
@@ -167,6 +166,19 @@ def test_one_fault_gets_one_message_with_file_and_row(tmp_path, table, old, new,
     [message] = faults(tmp_path, TABLES, **{table: TABLES[table].replace(old, new, 1)})
     assert message.startswith(place.replace(" ", ".csv, row ") + ": ")
     assert cause in message
+
+
+def test_a_block_may_be_curtailable_where_groups_and_links_meet():
+    market = read_market(ROOT / "tests/cases/group-and-link")
+    assert market.bids.group.tolist() == ["G", "", "G"]
+    assert market.bids.parent.tolist() == [NONE, 0, NONE]
+    assert market.steps.min_ratio.tolist() == [0, 1, 0, 1]
+
+
+def test_units_have_a_technology_and_an_owner(tmp_path):
+    orders = "zone,period,side,price,quantity,unit\nA,1,buy,9,1,city\nA,1,sell,5,1,U1\n"
+    units = read(tmp_path, orders=orders, units="unit,Tecnología,owner\nU1,Wind,Acme\n").units
+    assert units == Units.of(code=["U1", "city"], technology=["Wind", ""], owner=["Acme", ""])
 
 
 def test_only_the_bids_on_a_cycle_are_named(tmp_path):

@@ -15,7 +15,7 @@ from dayahead.market import NodePrices, Origin, Units
 from dayahead.readers import read_market
 from dayahead.readers.tables.names import normalised
 from dayahead.readers.tidy import FORMATS, write_tidy, writing
-from tests.support.books import block, book, buy, line, sell
+from tests.support.books import block, book, buy, line, sell, store
 from tests.support.random_markets import income_market, random_market
 
 AWKWARD = ["=1+1", "+A", "-B", "@C", "'=D", "'E", "NA", "#N/A", "007", "a,b", 'say "x"', "_x0041_"]
@@ -58,6 +58,41 @@ def test_digits_parallel_lines_idle_periods_and_remarks_survive(tmp_path, form):
         origin=origin,
     )
     assert assert_round_trip(market, tmp_path, form).origin == origin
+
+
+@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize(
+    "market",
+    [
+        book(
+            buy(5, 90, price_end=1 / 3),
+            sell(4, 10, duration=3, price_end=20.5),
+            block(sell(1, 5), sell(1, 5, period=2)),
+            block(sell(1, 6), parent=0),
+            sell(2, 7, period=2, duration=2),
+            stores=[store(2, 8, efficiency=0.9, cost=1.5, initial=3) | {"unit": 0}],
+            units=Units.of(code=["U", "V"], technology=["Battery", ""], owner=["", "=Acme"]),
+        ),
+        book(stores=[store(0, 0), store(1, 2)], periods=2),
+        book(buy(1, 9, duration=15), sell(1, 5, duration=15), period_minutes=15),
+    ],
+    ids=["all", "only storage", "durations like minutes"],
+)
+def test_interpolated_steps_long_steps_and_storage_come_back(tmp_path, market, form):
+    again = assert_round_trip(market, tmp_path, form)
+    assert (again.digest, again.origin.warnings) == (market.digest, ())
+
+
+def test_a_long_step_is_one_row_and_a_store_none(tmp_path):
+    steps = sell(4, 10, duration=3), buy(0, 9, price_end=5), buy(1, 9, price_end=5)
+    write_tidy(book(*steps, stores=[store(2, 8)]), tmp_path)
+    assert (tmp_path / "orders.csv").read_text().splitlines() == [
+        "zone,period,side,price,quantity,price_end,duration",
+        "Z0,1,sell,10,4,,3",
+        "Z0,1,buy,9,0,,1",
+        "Z0,1,buy,9,1,5,1",
+    ]
+    assert {path.stem for path in tmp_path.iterdir()} == {"orders", "storage", "zones", "settings"}
 
 
 @pytest.mark.parametrize("form", FORMATS)

@@ -1,6 +1,6 @@
 """The delivery days in an instance's tables, and which rows belong to each."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -30,7 +30,11 @@ class Calendar:
     """What the whole tables settle. Faults that leave a row's day unknown are recorded here."""
 
     sheets: Mapping[str, Sheet]
+    # The tables of the order book that are there. They set the days and the periods.
+    book: Sequence[str]
     time_zone: str
+    # The one of them that most likely covers each whole day, and so shows how periods are written.
+    lead: str = field(init=False)
     # Sorted. Empty if the tables have no dates.
     days: list[date] = field(init=False)
     _day_of: dict[str, Ordinals] = field(init=False)
@@ -38,17 +42,20 @@ class Calendar:
 
     def __post_init__(self) -> None:
         dated = {name: column for name in self.sheets if (column := self._dates_of(name))}
+        self.lead = max(self.book, key=lambda name: (name in dated, name == "curves"))
         if dated and not self.time_zone:
-            # The orders come first, if they are dated.
-            self.time_zone = self._inferred_zone(next(iter(dated)))
+            self.time_zone = self._inferred_zone(
+                self.lead if self.lead in dated else next(iter(dated))
+            )
         self._day_of = {name: self._days(self.sheets[name], dated[name]) for name in dated}
         # The names of units cannot set days apart.
         others = [days for name, days in self._day_of.items() if name != "units"]
-        leading = others[:1] if "orders" in dated else others
+        leading = [self._day_of[name] for name in self.book if name in dated] or others
         ordinals = {day for days in leading for day in np.flatnonzero(np.bincount(days)).tolist()}
         self.days = [date.fromordinal(day) for day in sorted(ordinals - {_EVERY_DAY})]
-        self._refuse_end_stamps()
-        self._check_stamps()
+        for name in self.book:
+            self._refuse_end_stamps(name)
+            self._check_stamps(name)
         if len(self.days) > 1 and self._periods_run_on():
             self.days, self._day_of = self.days[:1], {}
         self._ignore_other_dates()
@@ -74,21 +81,27 @@ class Calendar:
 
     def first_number(self, table: str) -> int:
         """0 if a table counts its periods from it, and otherwise 1."""
-        orders, own = self.column("orders", "period"), self.column(table, "period")
+        orders, own = self.column(self.lead, "period"), self.column(table, "period")
         if own.hints.from_zero:
             return 0
         # Periods that are written as the orders write them mean the same.
-        if table == "orders" or not (orders.moments or own.is_labelled > orders.is_labelled):
-            return self._first_number_of_orders
+        if table == self.lead or not (orders.moments or own.is_labelled > orders.is_labelled):
+            return self._first_number_of_book
         return int(not any(own.zeros))
 
     @property
     def marks_ends(self) -> bool:
-        return self.column("orders", "period").marks_ends
+        return self.column(self.lead, "period").marks_ends
 
     @cached_property
-    def _first_number_of_orders(self) -> int:
-        orders, periods = self.sheets["orders"], self.column("orders", "period")
+    def _first_number_of_book(self) -> int:
+        labelled = {name: self.column(name, "period").is_labelled for name in self.book}
+        return min(
+            self._first_in(name) for name in self.book if labelled[name] == labelled[self.lead]
+        )
+
+    def _first_in(self, table: str) -> int:
+        orders, periods = self.sheets[table], self.column(table, "period")
         if periods.hints.from_zero or not any(periods.zeros):
             return int(not periods.hints.from_zero)
         # Our own column counts from 1, so there a 0 on one side of the market is a slip.
@@ -136,9 +149,9 @@ class Calendar:
         given, undated = column.given, day_of == _EVERY_DAY
         if name == "date":
             sheet.refuse_cells(undated & given, name, f"which is not a date; {_ISO}")
-        elif sheet.layout.name == "orders":
+        elif sheet.layout.name in self.book:
             sheet.refuse_cells(undated & given, name, "which does not say on which day")
-        if sheet.layout.name == "orders" and len(set(days) - {_EVERY_DAY}) > 1:
+        if sheet.layout.name in self.book and len(set(days) - {_EVERY_DAY}) > 1:
             sheet.refuse(~given, f"{name} is empty, and the other orders are for several days")
         return day_of
 
@@ -157,9 +170,9 @@ class Calendar:
             why = f"which can be {' or '.join(days)}, and no other row settles it; {_ISO}"
             sheet.refuse_cells(np.arange(len(sheet)) == first, name, why)
 
-    def _refuse_end_stamps(self) -> None:
+    def _refuse_end_stamps(self, table: str) -> None:
         """Meters stamp an hour with its end, so that a day runs from 01:00 to the next 00:00."""
-        periods = self.column("orders", "period")
+        periods = self.column(table, "period")
         times = [time for time in periods.moments if time.day and not time.length]
         if len(self.days) < 2 or not times:
             return
@@ -170,15 +183,15 @@ class Calendar:
         )
         first, last = (60 * wall.hour + wall.minute for wall in (walls[0], walls[-1]))
         if len(walls) >= SHORTEST_DAY and last == 0 and first == (walls[1] - walls[0]).seconds / 60:
-            self.sheets["orders"].fault(
+            self.sheets[table].fault(
                 f"its times run from {walls[0]:%H:%M} to 00:00 of a later day, so they may be the "
                 "ends of the periods; write each period's start, or a range such as 00:00-01:00"
             )
 
-    def _check_stamps(self) -> None:
+    def _check_stamps(self, table: str) -> None:
         """For times of day in the column `date`, beside numbered periods."""
-        orders = self.sheets["orders"]
-        dates, periods = (self.column("orders", name) for name in ("date", "period"))
+        orders = self.sheets[table]
+        dates, periods = (self.column(table, name) for name in ("date", "period"))
         if periods.moments or not dates.has_times_of_day:
             return
         stamps, names = Stamps.of(dates, periods), orders.headings
@@ -195,16 +208,20 @@ class Calendar:
 
     def _periods_run_on(self) -> bool:
         """Whether periods are numbered on past midnight, as in one auction of 48 hours."""
-        periods = self.column("orders", "period")
-        if periods.moments or not self.is_dated("orders"):
+        orders, periods = self.sheets[self.lead], self.column(self.lead, "period")
+        if periods.moments or not self.is_dated(self.lead):
             return False
         numbers = np.array([time.period(0) if time else 0 for time in periods.times])
-        first, second = (
-            numbers[periods.cells.codes[self.rows("orders", d)]] for d in self.days[:2]
-        )
-        if not SHORTEST_DAY <= first.max() == second.min() - 1:
+        first, second = (self.rows(self.lead, day) for day in self.days[:2])
+        starts, later = (numbers[periods.cells.codes[rows]] for rows in (first, second))
+        if not (len(starts) and len(later)):
             return False
-        orders = self.sheets["orders"]
+        lasts = orders.only(first).parsed("duration", lambda t: float(t) if t.isdecimal() else 1)
+        if later.min() <= SHORTEST_DAY or later.min() not in (
+            starts.max() + 1,
+            (starts + lasts).max(),
+        ):
+            return False
         orders.findings.warnings.append(
             f"{orders.file}: the periods are numbered on from day to day, so all days are cleared "
             "as one auction. For an auction per day, start each day at period 1."

@@ -73,6 +73,11 @@ class TimeColumn:
     def is_labelled(self) -> bool:
         return any(text[:1].isalpha() and text in self.meanings for text in self.texts)
 
+    @cached_property
+    def hour_labels(self) -> int:
+        """How many spellings are such as H1."""
+        return sum(bool(t and t.number is not None and t.length == 60) for t in self.times)
+
     @property
     def has_dates(self) -> bool:
         return any(time.day for time in self.moments)

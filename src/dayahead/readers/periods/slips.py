@@ -1,8 +1,11 @@
 """Periods that can be read, but that may not mean what their table's author meant."""
 
+import math
+
 import numpy as np
 
-from dayahead.arrays import Ints
+from dayahead.arrays import Bools, Ints
+from dayahead.clocks import LONGEST_DAY
 from dayahead.phrases import listed
 from dayahead.readers.periods.timeline import CHANGE_HOURS, Timeline, heading_minutes
 from dayahead.readers.periods.times import DAY
@@ -14,19 +17,24 @@ def remark_on_periods(timeline: Timeline, sheet: Sheet) -> None:
     period = timeline.period(sheet)
     if not (period >= 0).any():
         return
-    _refuse_pooled_hours(timeline, sheet, period[period >= 0])
+    if timeline.clock_change > 0:
+        _refuse_pooled_hours(timeline, sheet, period)
     if timeline.minutes < 60:
         _warn_of_hourly_rows(timeline, sheet, period)
-    if sheet is timeline.orders:
+        _warn_of_numbered_hours(timeline, sheet, period)
+    if sheet.layout.name in timeline.calendar.book:
         _say_how_read(timeline, sheet, period)
 
 
 def _refuse_pooled_hours(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
     """Written alike, the two hours that autumn calls 02:00 show as one with the rows of two."""
     is_timed = bool(timeline.column(sheet).moments)
-    rows = np.bincount(period * timeline.minutes // 60, minlength=5)
-    if timeline.clock_change <= 0 or (timeline.time_zone if is_timed else len(rows) != DAY / 60):
+    hours = math.ceil(timeline.reach(sheet) * timeline.minutes / 60)
+    if timeline.time_zone if is_timed else hours != DAY / 60:
         return
+    # Longer rows may well start together.
+    is_short = (period >= 0) & (timeline.duration(sheet) * timeline.minutes <= 60)
+    rows = np.bincount(period[is_short] * timeline.minutes // 60, minlength=5)
     for hour in CHANGE_HOURS.values():
         if rows[hour] > 1.5 * max(rows[hour - 1], rows[hour + 1]) > 0:
             sheet.fault(
@@ -38,7 +46,9 @@ def _refuse_pooled_hours(timeline: Timeline, sheet: Sheet, period: Ints) -> None
 
 def _warn_of_hourly_rows(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
     column, minutes, warnings = timeline.column(sheet), timeline.minutes, sheet.findings.warnings
-    if not column.moments and _says_hours(sheet) and not _says_hours(timeline.orders):
+    is_long = timeline.duration(sheet) > 1
+    is_numbered = not (column.moments or (column.is_labelled and is_long.any()))
+    if is_numbered and _says_hours(sheet) and not _says_hours(timeline.lead):
         warnings.append(
             f"{sheet.file}: {sheet.headings['period']!r} is read as the number of a period, which "
             f"lasts {minutes} minutes and not an hour."
@@ -49,12 +59,27 @@ def _warn_of_hourly_rows(timeline: Timeline, sheet: Sheet, period: Ints) -> None
         f"{name} {sheet.quote(name, row)}"
         for name in ("zone", "side", "bid", "from_zone", "constraint")
         if sheet.has(name)
-        for row in _only_on_the_hour(sheet.cells(name).codes, period, 60 // minutes)
+        for row in _only_on_the_hour(sheet.cells(name).codes, period, is_long, 60 // minutes)
     ]
     if hourly:
         warnings.append(
             f"{sheet.file}: the rows for {listed(hourly, 5)} are all on the hour, and periods last "
             f"{minutes} minutes. Each row holds only in the period that starts at its time."
+            + " A column `duration` makes it last longer."
+            * ("duration" in sheet.layout.optional)
+        )
+
+
+def _warn_of_numbered_hours(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
+    """Hourly rows that were given a duration, and kept the numbers of their hours."""
+    per_hour = 60 // timeline.minutes
+    starts = period[timeline.duration(sheet) == per_hour]
+    overlap = (np.diff(np.unique(starts)) == 1).any()
+    if overlap and starts.max() < LONGEST_DAY and not timeline.column(sheet).moments:
+        sheet.findings.warnings.append(
+            f"{sheet.file}: rows that last an hour start in consecutive periods of "
+            f"{timeline.minutes} minutes, so they overlap. If {sheet.headings['period']!r} counts "
+            f"hours, write H1, H2, H3 or the periods 1, {1 + per_hour}, {1 + 2 * per_hour}."
         )
 
 
@@ -62,9 +87,9 @@ def _says_hours(sheet: Sheet) -> bool:
     return heading_minutes(sheet) == 60
 
 
-def _only_on_the_hour(group: Ints, period: Ints, per_hour: int) -> list[int]:
+def _only_on_the_hour(group: Ints, period: Ints, is_long: Bools, per_hour: int) -> list[int]:
     """A row of each group that has several hours, and no period within any."""
-    within = np.bincount(group, (period >= 0) & (period % per_hour > 0))
+    within = np.bincount(group, is_long | ((period >= 0) & (period % per_hour > 0)))
     row_of = np.zeros(len(within), int)
     row_of[group] = np.arange(len(group))
     several = np.bincount(group, period != period[row_of[group]])
@@ -74,7 +99,7 @@ def _only_on_the_hour(group: Ints, period: Ints, per_hour: int) -> list[int]:
 def _say_how_read(timeline: Timeline, orders: Sheet, period: Ints) -> None:
     """Unless the periods are plain numbers from 1."""
     column = timeline.column(orders)
-    from_zero = not (column.moments or timeline.calendar.first_number("orders"))
+    from_zero = not (column.moments or timeline.calendar.first_number(orders.layout.name))
     if column.moments or column.is_labelled or from_zero:
         orders.findings.notes.append(
             f"{orders.file}: periods last {timeline.minutes} minutes, and "

@@ -1,7 +1,8 @@
 """One day's periods: how long they last, and which of them a cell means."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, timedelta
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from dayahead.market import NONE
 from dayahead.readers.limits import MAX_PERIODS
 from dayahead.readers.periods.calendar import Calendar
 from dayahead.readers.periods.column import TimeColumn
+from dayahead.readers.periods.durations import written_durations
 from dayahead.readers.periods.stamps import Stamps
 from dayahead.readers.periods.times import DAY, LABEL_MINUTES, PERIOD_MINUTES, Time
 from dayahead.readers.periods.zones import ADVICE
@@ -31,11 +33,17 @@ class Timeline:
 
     calendar: Calendar
     day: date | None
-    # This day's rows.
-    orders: Sheet
+    # This day's rows of the calendar's `book`.
+    book: Sequence[Sheet]
     # The setting `period_minutes`.
     set_minutes: int | None
-    _periods: dict[tuple[Sheet, str], Ints] = field(default_factory=dict, init=False)
+    _periods: dict[tuple[Sheet, str], tuple[Ints, Ints]] = field(default_factory=dict, init=False)
+    _durations: dict[Sheet, Ints] = field(default_factory=dict, init=False)
+
+    @property
+    def lead(self) -> Sheet:
+        """The calendar's, unless that has no rows on this day."""
+        return max(self.book, key=lambda s: (len(s) > 0, s.layout.name == self.calendar.lead))
 
     @property
     def minutes(self) -> int:
@@ -44,15 +52,17 @@ class Timeline:
     @cached_property
     def known_minutes(self) -> int | None:
         """The length of a period, if anything says it."""
-        periods = self.column(self.orders)
-        lengths = [n for time in periods.times if time and (n := self._length(time, periods))]
+        periods = self.column(self.lead)
+        # Plain numbers would change their meaning with the length that another table shows.
+        shown = map(self.column, self.book) if periods.moments or periods.is_labelled else [periods]
+        lengths = [n for c in shown for time in c.times if time and (n := self._length(time, c))]
         said = (
             self.set_minutes,
             min((n for n in lengths if n in PERIOD_MINUTES), default=None),
             periods.hints.minutes,
             self._spacing(),
             # People call any period an hour, so that word says nothing.
-            15 if heading_minutes(self.orders) == 15 else None,
+            15 if heading_minutes(self.lead) == 15 else None,
         )
         return next(filter(None, said), None)
 
@@ -61,14 +71,13 @@ class Timeline:
         """As given. Otherwise a day on which Europe's clocks change shows it by its hours."""
         if self.calendar.time_zone or not self.day or self.clock_change == 0:
             return self.calendar.time_zone if self.day else ""
-        periods = self.column(self.orders)
+        periods = self.column(self.lead)
         if hours := {int(time.minute or 0) // 60 for time in periods.moments}:
             gaps = (
                 n for n, h in CHANGE_HOURS.items() if hours & {h - 1, h, h + 1} == {h - 1, h + 1}
             )
             return next(gaps, "") if self.clock_change < 0 else ""
-        first = self.calendar.first_number("orders")
-        count = 1 + max((time.period(first) for time in periods.times if time), default=0)
+        count = self.reach(self.lead)
         return "CET" if count * self.minutes == DAY + self.clock_change else ""
 
     @property
@@ -76,13 +85,47 @@ class Timeline:
         """How long the day is, if its clock is known."""
         return DAY + self.clock_change if self.time_zone else None
 
+    @cached_property
+    def day_periods(self) -> int | None:
+        """How many periods the day can have, if dates or clock times show that it is one day."""
+        if not (self.day or any(self.column(sheet).moments for sheet in self.book)):
+            return None
+        periods = (self.day_minutes or DAY + max(self.clock_change, 0)) // self.minutes
+        # Periods may be numbered on past midnight.
+        return None if (self.period(self.lead) >= periods).any() else periods
+
     def period(self, sheet: Sheet, name: str = "period") -> Ints:
         """From 0, or NONE where an optional column has no value."""
+        return self._covered(sheet, name)[0]
+
+    def duration(self, sheet: Sheet) -> Ints:
+        """How many periods each row lasts. It is 1 where it has a fault."""
+        if sheet not in self._durations:
+            duration = covered = self._covered(sheet, "period")[1]
+            if sheet.has("duration"):
+                written = written_durations(sheet)
+                sheet.refuse(
+                    (covered > 1) & (written > 0) & (written != covered),
+                    lambda row: (
+                        f"duration is {sheet.quote('duration', row)}, but the period "
+                        f"{sheet.quote('period', row)} covers {covered[row]} periods"
+                    ),
+                )
+                duration = np.where((covered == 1) & (written > 0), written, covered)
+            self._durations[sheet] = duration
+        return self._durations[sheet]
+
+    def reach(self, sheet: Sheet) -> int:
+        """The number of periods up to the last that a table's rows cover."""
+        return int((self.period(sheet) + self.duration(sheet)).max(initial=0))
+
+    def _covered(self, sheet: Sheet, name: str) -> tuple[Ints, Ints]:
+        """Each cell's first period, and how many it covers."""
         if (sheet, name) not in self._periods:
             self._periods[sheet, name] = self._read(sheet, name)
         return self._periods[sheet, name]
 
-    def _read(self, sheet: Sheet, name: str) -> Ints:
+    def _read(self, sheet: Sheet, name: str) -> tuple[Ints, Ints]:
         column, first = self.column(sheet, name), self.calendar.first_number(sheet.layout.name)
         # Plain numbers are read as any others are, with the file's decimal mark.
         plain = [
@@ -95,14 +138,17 @@ class Timeline:
         number = numbers.integers(name, default, least=first, most=MAX_PERIODS - 1 + first)
         period = np.full(len(sheet), FAULTY)
         period[is_plain] = np.where(number == FAULTY, FAULTY, number - first)
+        covered = np.broadcast_to(1, len(sheet))
         if not is_plain.all():
-            found = [self._position(time, column, first) for time in column.times]
+            may_be_long = "duration" in sheet.layout.optional
+            found = [self._span(time, column, first, may_be_long) for time in column.times]
             is_fault = column.rows_where([isinstance(one, str) for one in found]) & ~is_plain
             codes = column.cells.codes
             sheet.refuse(is_fault, lambda r: f"{name} is {sheet.quote(name, r)}, {found[codes[r]]}")
-            positions = np.array([FAULTY if isinstance(one, str) else one for one in found])
-            period[~is_plain] = positions[codes[~is_plain]]
-        return np.where(period < NONE, FAULTY, period)
+            spans = np.array([(FAULTY, 1) if isinstance(one, str) else one for one in found])
+            period[~is_plain] = spans[codes[~is_plain], 0]
+            covered = np.where(is_plain, 1, spans[codes, 1])
+        return np.where(period < NONE, FAULTY, period), covered
 
     def column(self, sheet: Sheet, name: str = "period") -> TimeColumn:
         return self.calendar.column(sheet.layout.name, name).of_rows(sheet.cells(name))
@@ -115,12 +161,13 @@ class Timeline:
 
     def _spacing(self) -> int | None:
         """The length that the orders' clock times show. A day with few goes by all the days."""
-        periods = self.column(self.orders)
-        if not periods.moments:
-            return Stamps.of(self.column(self.orders, "date"), periods).minutes
-        if len(periods.moments) < SHORTEST_DAY:
-            periods = self.calendar.column("orders", "period")
-        spacing = math.gcd(60, *(int(time.minute or 0) for time in periods.moments))
+        if not (periods := self.column(self.lead)).moments:
+            return Stamps.of(self.column(self.lead, "date"), periods).minutes
+        spacing = 60
+        for sheet in self.book:
+            if len((periods := self.column(sheet)).moments) < SHORTEST_DAY:
+                periods = self.calendar.column(sheet.layout.name, "period")
+            spacing = math.gcd(spacing, *(int(time.minute or 0) for time in periods.moments))
         return spacing if spacing in PERIOD_MINUTES else 15
 
     def _length(self, time: Time, column: TimeColumn) -> int | None:
@@ -128,27 +175,53 @@ class Timeline:
             return None
         if time.number is not None:
             # H96 is no hour, whatever its letter.
-            too_many = time.length == 60 and len(column.texts) > LONGEST_DAY + 1
+            too_many = time.length == 60 and column.hour_labels > LONGEST_DAY + 1
             return None if too_many else time.length
         changes = self.clock_change and (time.minute or 0) < 240 and abs(time.length) <= 120
         return time.length % 60 or 60 if changes else time.length
 
-    def _position(self, time: Time | None, column: TimeColumn, first: int) -> int | str:
-        """The period from 0, or why the cell gives none."""
+    def _true_length(self, time: Time, column: TimeColumn) -> int | str | None:
+        """A range of over an hour may take in a clock change."""
+        if time.number is not None or not time.length or time.length <= 60:
+            return self._length(time, column)
+        end = (time.minute or 0) + time.length
+        if not self.time_zone:
+            is_spring_hour = self.clock_change < 0 and end == 60 * (CHANGE_HOURS["CET"] + 1)
+            return self._length(time, column) if is_spring_hour else time.length
+        if isinstance(start := self._elapsed(time, column), str):
+            return start
+        # A range may end at the very time that the clock skips or repeats.
+        for early in (0, 1):
+            last = self._elapsed(replace(time, minute=end - early), column)
+            if not isinstance(last, str):
+                return round(last + early - start)
+        return f"and it ends at a time {last}"
+
+    def _span(
+        self, time: Time | None, column: TimeColumn, first: int, may_be_long: bool
+    ) -> tuple[int, int] | str:
+        """The first period from 0 and the number of periods, or why the cell gives none."""
         if time is None:
             return f"which is not a period; {_FORMS}"
-        if (length := self._length(time, column)) not in (None, self.minutes):
-            if length not in PERIOD_MINUTES:
+        if isinstance(length := self._true_length(time, column), str):
+            return length
+        covered, rest = (1, 0) if length is None else divmod(length, self.minutes)
+        if rest or covered < 1 or (covered > 1 and not may_be_long):
+            if length not in PERIOD_MINUTES and (covered < 1 or (length or 0) % 15):
                 return f"which lasts {length} minutes, and a period lasts 15, 30 or 60"
             source = "by the setting period_minutes" if self.set_minutes else "in the orders"
             return (
                 f"which lasts {length} minutes, but a period lasts {self.minutes} {source}; write "
                 "a row for each period"
             )
+        period = self._position(time, column, first, covered)
+        return period if isinstance(period, str) else (period, covered)
+
+    def _position(self, time: Time, column: TimeColumn, first: int, covered: int) -> int | str:
         if time.number is not None:
             if column.moments:
                 return "but other rows have times; write all periods in one way"
-            period = time.period(first)
+            period = time.period(first) * covered
             return period if 0 <= period < MAX_PERIODS else "and there is no such period"
         if isinstance(elapsed := self._elapsed(time, column), str):
             return elapsed

@@ -71,7 +71,8 @@ class Naming:
     def _takes_remark(self, words: list[str]) -> bool:
         if self.measure or not words:
             return True
-        return not self.allows and all(measure.unit(words) is None for measure in Measure)
+        amounts = (measure for measure in Measure if measure != Measure.DURATION)
+        return not self.allows and all(measure.unit(words) is None for measure in amounts)
 
 
 @lru_cache(maxsize=4096)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from dayahead.errors import refusal
+from dayahead.errors import Fault, InputError, refusal
 from dayahead.phrases import listed
 from dayahead.readers.limits import MAX_COLUMNS, require_at_most
 from dayahead.readers.spelling import name_key, nearest, words_of
@@ -17,6 +17,10 @@ GLANCE_ROWS = 100
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)*")
 _HOUR = re.compile(r"(?i)[^\d]*\d{1,3}([:hq]\d{1,2})*h?(\s*-\s*[\d:h]+)?(\W+\D*)?")
 _ONLY_HOUR = re.compile(r"(?i)(h|hour|hora|period)?[ _]?\d{1,2}(:\d\d)*(\s*-\s*[\d:]+)?")
+
+
+class NoHeaderError(InputError):
+    """Nothing in a file suggests that it holds the table."""
 
 
 def meant_by(heading: str, columns: Sequence[str]) -> str | None:
@@ -50,6 +54,8 @@ class Layout:
     numeric: tuple[str, ...] = ()
     # For the columns that may have another name, or a unit.
     namings: Mapping[str, Naming] = field(default_factory=dict)
+    # Other files have its name too. Unless the table is needed, one of another shape is left out.
+    has_common_name: bool = False
 
     @cached_property
     def matches(self) -> Callable[[str], dict[str, Match]]:
@@ -82,13 +88,15 @@ class Layout:
         """The position of the header among a file's first rows."""
         expected = ", ".join(self.required)
         if len(rows) < HEADER_SEARCH_ROWS and not any(c.strip() for row in rows for c in row):
-            raise refusal(file, f"it is empty; a table without rows needs its header ({expected})")
+            cause = f"it is empty; a table without rows needs its header ({expected})"
+            raise NoHeaderError([Fault(file, None, cause)])
         position = max(range(len(rows)), key=lambda row: self.likeness(rows[row]))
         if not any(self.likeness(rows[position])):
             searched = f" of the first {len(rows)}" * (len(rows) == HEADER_SEARCH_ROWS)
             widest = max(rows, key=lambda row: sum(bool(cell.strip()) for cell in row))
             cause = f"the header is missing: no row{searched} names the columns {expected}"
-            raise refusal(file, f"{cause}; as far as can be told, {headings_found(widest)}")
+            cause += f"; as far as can be told, {headings_found(widest)}"
+            raise NoHeaderError([Fault(file, None, cause)])
         # Sorting a sheet can move the header down among the data.
         required = set(self.required)
         needed = [i for i, cell in enumerate(rows[position]) if required & set(self.matches(cell))]

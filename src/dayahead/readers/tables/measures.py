@@ -11,8 +11,9 @@ _SPELLED_OUT = {
     r"watts?/?hours?": "wh",
     r"watts?": "w",
     r"euros?": "eur",
-    r"\b(hours?|hr)\b": "h",
-    r"\bminutes?\b": "min",
+    r"\b(hours?|hrs?|horas|ore|heures|stunden|std)\b": "h",
+    r"\b(minutes?|mins|minutos|minuti|minuten)\b": "min",
+    r"\b(periods|periodos|periodi|periodes|perioden|mtus?)\b": "period",
     r"\b(eur/?)?(c|cts?|cents?|centimes|centimos|centesimi)(/?eur)?\b": "cent",
     r"\b(k|m)/eur": r"\1eur",
 }
@@ -62,6 +63,10 @@ class Measure(Enum):
 
     PRICE = "EUR/MWh", _PRICES | {"eur": _SAME, "eurmwh": _SAME}
     POWER = "MW", _per_watt({"": _SAME, "h": Unit(power=-1), "h/h": _SAME, "/h": _HOURLY})
+    # A store's power and energy differ only by their units, so neither is turned into the other.
+    RATING = "MW", _per_watt({"": _SAME})
+    ENERGY = "MWh", _per_watt({"h": _SAME})
+    DURATION = "periods", {"period": _SAME, "h": Unit(1, -1), "min": Unit(Fraction(1, 60), -1)}
     MONEY = "EUR", {money: Unit(worth) for money, worth in _MONEY.items()}
     RAMP = (
         "MW per period",

@@ -15,6 +15,7 @@ from dayahead.readers.spelling import name_key, nearest, word_key
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.layout import Layout, headings_found
+from dayahead.readers.tables.measures import Unit
 from dayahead.readers.tables.names import (
     FORMULA_ERROR,
     as_whole_number,
@@ -83,6 +84,11 @@ class Sheet:
         # Timestamps may be read as periods under a date's heading, or the other way round.
         found = (namings[name].match(heading) for name in (column, *namings) if name in namings)
         return next((match.unit for match in found if match), [])
+
+    def unit(self, column: str) -> Unit | None:
+        """The unit that a column's heading names, if it is one that can be converted."""
+        naming = self.layout.namings.get(column)
+        return naming.measure.unit(self.unit_words(column)) if naming and naming.measure else None
 
     def only(self, rows: Bools | Ints | None, findings: Findings | None = None) -> "Sheet":
         """Some of the rows, or with None all, as a table of their own."""
@@ -163,6 +169,11 @@ class Sheet:
         values = np.where(values > MAX_MAGNITUDE, np.inf, values)
         values = np.where(outside | huge, np.nan, values)
         return values if default is None else np.where(absent, default, values)
+
+    def parsed(self, column: str, parse: Callable[[str], float]) -> Floats:
+        """For cells that carry their own unit. This records no fault."""
+        cells = self.cells(column)
+        return np.array([parse(text) for text in cells.spellings.to_pylist()], float)[cells.codes]
 
     def integers(
         self,

@@ -1,17 +1,18 @@
 """Opening the tables of an instance, whichever kind of file holds them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from dayahead.errors import Fault, refusal
+from dayahead.errors import Fault, InputError, refusal
 from dayahead.phrases import listed
 from dayahead.readers.files import is_document, is_workbook, table_key
 from dayahead.readers.spelling import name_key
 from dayahead.readers.tables.cells import Grid
 from dayahead.readers.tables.delimited import read_delimited
 from dayahead.readers.tables.findings import Findings
-from dayahead.readers.tables.layout import Layout
+from dayahead.readers.tables.layout import Layout, NoHeaderError
 from dayahead.readers.tables.sheet import Sheet
 
 
@@ -34,52 +35,92 @@ def open_files(
     needed: Collection[str],
     findings: Findings,
     *,
-    glance: bool = False,
+    glance: Collection[str] = (),
 ) -> dict[str, Opened]:
     """A table for each layout, by its name.
 
-    Those that are `needed` must have a file, of which a `glance` reads only the first rows.
+    Those that are `needed` must have a file. Of those in `glance`, only the first rows are read.
     """
     tables = {}
     for layout in layouts:
         paths = [path for path in files if table_key(path.name) == name_key(layout.name)]
-        file = paths[0].name if paths else f"{layout.name}.csv"
-        grid = None
+        file, is_needed = paths[0].name if paths else f"{layout.name}.csv", layout.name in needed
         if paths:
-            with findings.collecting():
-                grid = _read(paths, layout, findings, glance and layout.name in needed)
-        elif layout.name in needed:
+            read = partial(_read, paths, layout, findings, layout.name in glance)
+            tables[layout.name] = _open(file, layout, read, findings, is_needed)
+            continue
+        if is_needed:
             findings.faults.append(Fault(file, None, "the file is missing"))
-        tables[layout.name] = Opened(file, layout, grid, not paths and layout.name not in needed)
+        tables[layout.name] = Opened(file, layout, None, not is_needed)
     return tables
 
 
 def open_workbook(
-    path: Path, layouts: Sequence[Layout], needed: str, findings: Findings
+    path: Path, layouts: Sequence[Layout], one_of: Sequence[str], findings: Findings
 ) -> dict[str, Opened]:
-    """A table for each layout, by its name. A workbook's only sheet is the `needed` one."""
+    """A table for each layout, by its name. The workbook must have `one_of` some tables.
+
+    Its only sheet is the one of those that it is named after, or else the first.
+    """
     from dayahead.readers.tables.workbook import Workbook
 
     book = Workbook(path)
     known = {name_key(layout.name) for layout in layouts}
     others = [title for title in book.titles if name_key(title) not in known]
+    needed = first_held(
+        one_of, map(name_key, book.titles if others != book.titles else [path.stem])
+    )
+
+    def read(titles: list[str], layout: Layout, file: str) -> Grid:
+        if len(titles) > 1:
+            raise refusal(file, f"the sheet {titles[1]!r} holds the same table; keep only one")
+        if not titles:
+            raise refusal(path.name, f"the sheet {needed} is missing")
+        return book.grid(titles[0], layout, file)
+
     tables = {}
     for layout in layouts:
         titles = [title for title in book.titles if name_key(title) == name_key(layout.name)]
-        if layout.name == needed and others == book.titles and len(others) == 1:
+        is_needed = layout.name == needed
+        if is_needed and others == book.titles and len(others) == 1:
             titles, others = others, []
         file = f"{path.name}, sheet {titles[0] if titles else layout.name}"
-        grid = None
-        with findings.collecting():
-            if len(titles) > 1:
-                raise refusal(file, f"the sheet {titles[1]!r} holds the same table; keep only one")
-            if titles:
-                grid = book.grid(titles[0], layout, file)
-            elif layout.name == needed:
-                raise refusal(path.name, f"the sheet {needed} is missing")
-        tables[layout.name] = Opened(file, layout, grid, not titles and layout.name != needed)
+        tables[layout.name] = (
+            _open(file, layout, partial(read, titles, layout, file), findings, is_needed)
+            if titles or is_needed
+            else Opened(file, layout, None, True)
+        )
     _warn_of_sheets(path, others, findings)
     return tables
+
+
+def first_held(tables: Sequence[str], keys: Iterable[str | None]) -> str:
+    """The first of the tables whose name is among the keys, or else the first of all."""
+    held = set(keys)
+    return next((table for table in tables if name_key(table) in held), tables[0])
+
+
+def _open(
+    file: str, layout: Layout, read: Callable[[], Grid], findings: Findings, is_needed: bool
+) -> Opened:
+    may_be_other = layout.has_common_name and not is_needed
+    try:
+        grid = read()
+    except InputError as error:
+        if not (may_be_other and isinstance(error, NoHeaderError)):
+            findings.faults += error.faults
+            return Opened(file, layout, None, False)
+        missing = list(layout.required)
+    else:
+        missing = [column for column in layout.required if column not in grid.columns]
+        # One missing column is a slip in our table, which the sheet refuses.
+        if not may_be_other or len(missing) < 2:
+            return Opened(file, layout, grid, False)
+    findings.warnings.append(
+        f"{file} is ignored: to be read as the table {layout.name}, it needs the columns "
+        f"{listed(missing)}. If it is something else, rename it."
+    )
+    return Opened(file, layout, None, True)
 
 
 def _read(paths: list[Path], layout: Layout, findings: Findings, glance: bool) -> Grid:

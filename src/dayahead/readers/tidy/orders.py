@@ -1,4 +1,4 @@
-"""The tables `orders`, `bids` and `units`, and what each type of bid may have."""
+"""The tables `orders` and `bids`, and what each type of bid may have."""
 
 from typing import Any
 
@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dayahead.arrays import Bools, Floats, Ints
-from dayahead.market import NONE, Bids, Kind, Steps, Units
-from dayahead.market.participants import participant_of
+from dayahead.market import NONE, Bids, Kind, Steps
+from dayahead.readers.interpolation import price_ends
 from dayahead.readers.spelling import word_key
 from dayahead.readers.synonyms import WORDS
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 from dayahead.readers.tidy.flexible import expand_flexible
+from dayahead.readers.tidy.long_rows import check_long_bids, in_each_period, refuse_energy
 from dayahead.readers.tidy.nodes import Nodes
 from dayahead.readers.tidy.schema import (
     FLEXIBLE,
@@ -36,32 +37,41 @@ _TAKEN_BY = {
     "last_start": (FLEXIBLE,),
     "scheduled_stop": (Kind.MIN_INCOME,),
 }
+_STORAGE_WORDS = ("storage", "store", "battery")
 _TYPE_NAMES = {kind: name for name, kind in TYPES.items()}
 
 
-def read_book(orders: Sheet, terms: Sheet, units: Sheet, nodes: Nodes) -> tuple[Steps, Bids, Units]:
+def read_orders(
+    orders: Sheet, terms: Sheet, storage: Sheet, units: dict[str, Ints], nodes: Nodes
+) -> tuple[Steps, Bids]:
     bids = _bids(terms)
-    steps = _steps(orders, terms, bids, nodes)
-    _check_links(terms, bids, steps)
-    steps, bids, who = _with_units(steps, bids, orders, terms, units)
+    steps = _steps(orders, terms, bids, _bid_of(orders, terms, bids, storage), nodes)
+    _check_links(terms, bids)
+    check_long_bids(orders, steps, bids)
+    steps, bids = _with_units(steps, bids, orders, terms, units)
     last_start = nodes.period(terms, "last_start")
     _refuse_term(terms, "last_start", last_start >= 0, bids.kind)
-    steps, bids = expand_flexible(steps, with_ramps_turned(bids, steps), last_start, terms, nodes)
-    return steps, bids, who
+    bids = with_ramps_turned(bids, steps)
+    return expand_flexible(in_each_period(steps, orders), bids, last_start, terms, nodes)
 
 
 def signed_quantity(sheet: Sheet) -> Floats:
     quantity = sheet.numbers("quantity")
+    return signs(sheet, "quantity", quantity) * quantity
+
+
+def signs(sheet: Sheet, column: str, quantity: Floats) -> Floats:
+    """1 to buy and -1 to sell, for the quantities in a column. NaN stands for a fault."""
     if sheet.has("side"):
         why = "but cannot be negative: side says buy or sell"
-        sheet.refuse_cells(quantity < 0, "quantity", why)
+        sheet.refuse_cells(quantity < 0, column, why)
     elif (quantity < 0).any():
         sheet.fault(
             "its quantities have signs, and exchanges differ on whether minus buys or sells; add a "
-            "column side with buy or sell, and write every quantity without its sign"
+            f"column side with buy or sell, and write every {column} without its sign"
         )
     side = sheet.words("side", SIDES, synonyms=_side_words(sheet))
-    return np.where((side == FAULTY) | (quantity < 0), np.nan, side * quantity)
+    return np.where((side == FAULTY) | (quantity < 0), np.nan, side)
 
 
 def _side_words(sheet: Sheet) -> dict[str, str]:
@@ -76,7 +86,7 @@ def _bids(sheet: Sheet) -> Bids:
     ids = sheet.ids("bid", "bid")
     bids = Bids.of(
         id=ids,
-        kind=sheet.words("type", TYPES, synonyms=WORDS),
+        kind=_kinds(sheet),
         fixed_cost=sheet.numbers("fixed_cost", 0, least=0),
         variable_cost=sheet.numbers("variable_cost", 0),
         ramp_up=sheet.numbers("ramp_up", np.inf, least=0, unlimited=True),
@@ -97,22 +107,46 @@ def _bids(sheet: Sheet) -> Bids:
     return bids
 
 
-def _steps(orders: Sheet, terms: Sheet, bids: Bids, nodes: Nodes) -> Steps:
-    bid = orders.references("bid", "bid", bids.id, terms)
+def _kinds(sheet: Sheet) -> Ints:
+    is_storage = sheet.parsed("type", lambda text: word_key(text) in _STORAGE_WORDS) > 0
+    why = "but that has a table of its own, storage, with the columns bid, zone, power and energy"
+    sheet.refuse_cells(is_storage, "type", why)
+    kind = np.full(len(sheet), FAULTY)
+    others = sheet.only(~is_storage if is_storage.any() else None)
+    kind[~is_storage] = others.words("type", TYPES, synonyms=WORDS)
+    return kind
+
+
+def _bid_of(orders: Sheet, terms: Sheet, bids: Bids, storage: Sheet) -> Ints:
+    stores = [name for name in storage.distinct("bid") if name not in bids.id]
+    bid = orders.references("bid", "bid", [*bids.id, *stores], terms)
+    why = f"which is in {storage.file}; the auction schedules a store, so it has no orders"
+    orders.refuse_cells(bid >= len(bids), "bid", why)
+    return np.where(bid >= len(bids), FAULTY, bid)
+
+
+def _steps(orders: Sheet, terms: Sheet, bids: Bids, bid: Ints, nodes: Nodes) -> Steps:
     kind = _at(bids.kind, bid, FAULTY)
     fill_or_kill = np.isin(bids.kind, _BLOCKS).astype(float)
     usual_ratio = terms.numbers("min_ratio", fill_or_kill, least=0, most=1)
     _refuse_term(terms, "min_ratio", usual_ratio > 0, bids.kind)
+    zone, period = nodes.zone(orders), nodes.period(orders)
+    price, quantity = orders.numbers("price"), signed_quantity(orders)
     steps = Steps.of(
-        zone=nodes.zone(orders),
-        period=nodes.period(orders),
-        price=orders.numbers("price"),
-        quantity=signed_quantity(orders),
+        zone=zone,
+        period=period,
+        duration=nodes.duration(orders),
+        price=price,
+        price_end=price_ends(orders, "price", "price_end", price, quantity),
+        quantity=quantity,
         bid=bid,
         min_ratio=orders.numbers("min_ratio", _at(usual_ratio, bid, 0.0), least=0, most=1),
         stays=orders.words("scheduled_stop", YES_NO, 0) == 1,
         id=orders.integers("step", 1 + np.arange(len(orders))),
     )
+    refuse_energy(orders, "quantity", steps.duration)
+    why = "but the row is part of a bid, and only a convex step can be interpolated"
+    orders.refuse_cells(~np.isnan(steps.price_end) & (bid >= 0), "price_end", why)
     minimum = (steps.min_ratio > 0) & orders.given("min_ratio")
     for term, rows in (("min_ratio", minimum), ("scheduled_stop", steps.stays)):
         orders.refuse_cells(rows & (bid == NONE), term, "but the row is part of no bid")
@@ -132,7 +166,7 @@ def _steps(orders: Sheet, terms: Sheet, bids: Bids, nodes: Nodes) -> Steps:
     return steps
 
 
-def _check_links(sheet: Sheet, bids: Bids, steps: Steps) -> None:
+def _check_links(sheet: Sheet, bids: Bids) -> None:
     parent = np.maximum(bids.parent, NONE)
     kind = _at(bids.kind, parent, FAULTY)
     sheet.refuse_cells(~np.isin(kind, (Kind.BLOCK, FAULTY)), "parent", "which is not a block")
@@ -146,35 +180,19 @@ def _check_links(sheet: Sheet, bids: Bids, steps: Steps) -> None:
         lambda row: f"the bid {bids.id[row]!r} is its own ancestor: links cannot form a cycle",
     )
 
-    family = participant_of(bids.having(parent=parent))
-    grouped = np.isin(family, family[(bids.group != "") | (bids.kind == FLEXIBLE)])
-    linked = np.isin(family, family[parent != NONE])
-    sheet.refuse(
-        grouped & linked & np.isin(bids.kind, _BLOCKS) & has_step(bids, steps, steps.min_ratio < 1),
-        lambda row: (
-            f"the block {bids.id[row]!r} needs min_ratio 1, because it is joined to "
-            "others by both a group and a link"
-        ),
-    )
-
 
 def _with_units(
-    steps: Steps, bids: Bids, orders: Sheet, terms: Sheet, units: Sheet
-) -> tuple[Steps, Bids, Units]:
-    """Units need not be listed. Where only one of the two tables names them, the other follows."""
-    named = dict(zip(units.ids("unit", "unit"), units.names("name"), strict=True))
-    used = [sheet.names("unit", named) for sheet in (orders, terms)]
-    codes = [code for code in dict.fromkeys([*named, *used[0], *used[1]]) if code]
-    position = {"": NONE} | {code: index for index, code in enumerate(codes)}
-    of_step, of_bid = (np.fromiter(map(position.__getitem__, u), int, len(u)) for u in used)
+    steps: Steps, bids: Bids, orders: Sheet, terms: Sheet, units: dict[str, Ints]
+) -> tuple[Steps, Bids]:
+    """Where only one of the two tables names the units, the other follows."""
+    of_step, of_bid = units["orders"], units["bids"].copy()
     if not orders.has("unit"):
         of_step = _at(of_bid, steps.bid, NONE)
     elif not terms.has("unit"):
         tied = steps.bid >= 0
         of_bid[steps.bid[tied]] = of_step[tied]
         of_bid[has_step(bids, steps, of_step != _at(of_bid, steps.bid, NONE))] = NONE
-    who = Units.of(code=codes, name=[named.get(code, "") for code in codes])
-    return steps.having(unit=of_step), bids.having(unit=of_bid), who
+    return steps.having(unit=of_step), bids.having(unit=of_bid)
 
 
 def _refuse_term(sheet: Sheet, term: str, present: Bools, kind: Ints) -> None:

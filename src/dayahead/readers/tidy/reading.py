@@ -12,9 +12,10 @@ from dayahead.readers.periods.slips import remark_on_periods
 from dayahead.readers.periods.timeline import Timeline
 from dayahead.readers.periods.times import DAY
 from dayahead.readers.tables.sheet import Sheet
+from dayahead.readers.tidy.book import read_book
 from dayahead.readers.tidy.network import read_flow_based, read_lines
 from dayahead.readers.tidy.nodes import Nodes, read_nodes
-from dayahead.readers.tidy.orders import read_book, signed_quantity
+from dayahead.readers.tidy.orders import signed_quantity
 from dayahead.readers.tidy.remarks import remark_on
 from dayahead.readers.tidy.settings import read_settings
 from dayahead.readers.tidy.tables import Tables
@@ -25,13 +26,14 @@ def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
     day = tables.chosen(day)
     sheets, findings = tables.on(day)
     settings = read_settings(sheets["settings"], day)
-    timeline = Timeline(tables.calendar, settings.day, sheets["orders"], settings.period_minutes)
+    book = [sheets[name] for name in tables.calendar.book]
+    timeline = Timeline(tables.calendar, settings.day, book, settings.period_minutes)
     for sheet in sheets.values():
         sheet.minutes = timeline.minutes
     if tables.days:
         sheets |= _within_short_day(sheets, timeline)
     nodes = read_nodes(sheets, timeline, settings.periods, tables.zones)
-    steps, bids, units = read_book(sheets["orders"], sheets["bids"], sheets["units"], nodes)
+    steps, bids, units = read_book(sheets, nodes, settings.curves)
     lines = read_lines(sheets["lines"], nodes)
     flow_based_zones, constraints, factors = read_flow_based(
         sheets["zones"], sheets["constraints"], sheets["ptdfs"], nodes
@@ -63,7 +65,7 @@ def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
         date=settings.day,
         time_zone=timeline.time_zone,
     )
-    remark_on(market, sheets, findings, periods_given=settings.periods is not None)
+    remark_on(market, sheets, timeline, findings, periods_given=settings.periods is not None)
     findings.warnings += doubts(market, length_is_known=timeline.known_minutes is not None)
     origin = replace(
         settings.origin,
@@ -78,10 +80,12 @@ def _within_short_day(sheets: Mapping[str, Sheet], timeline: Timeline) -> dict[s
     if (length := timeline.day_minutes or DAY) >= DAY:
         return {}
     lacking = range(length // timeline.minutes, DAY // timeline.minutes)
+    calendar = timeline.calendar
+    setting_the_day = () if calendar.is_dated(calendar.lead) else calendar.book
     return {
         name: sheet.only(~np.isin(timeline.period(sheet), lacking))
         for name, sheet in sheets.items()
-        if sheet.has("period") and name != "orders" and not timeline.calendar.is_dated(name)
+        if sheet.has("period") and name not in setting_the_day and not calendar.is_dated(name)
     }
 
 

@@ -14,7 +14,8 @@ SIDES = {"buy": 1, "sell": -1}
 YES_NO = {"yes": 1, "no": 0, "true": 1, "false": 0, "1": 1, "0": 0}
 # Settings that may be repeated, with the field of Origin that each fills.
 REMARKS = {"warning": "warnings", "note": "notes", "from_published": "from_published"}
-SETTINGS = ("period_minutes", "periods", "date", "time_zone", "synthetic", *REMARKS)
+SETTINGS = ("period_minutes", "periods", "date", "time_zone", "curves", "synthetic", *REMARKS)
+CURVE_SHAPES = ("step", "linear")
 
 BID_TERMS = ("fixed_cost", "variable_cost", "ramp_up", "ramp_down", "last_start")
 # Columns that people put among the orders, with the table that each is read from.
@@ -22,6 +23,7 @@ NOT_IN_ORDERS = {
     **dict.fromkeys((*BID_TERMS, "type", "group", "parent"), "bids"),
     **dict.fromkeys(("period_minutes", "time_zone"), "settings"),
 }
+_COMMON_NAMES = ("curves", "storage")
 
 
 def _layout(
@@ -32,21 +34,33 @@ def _layout(
     if name == "orders":
         # Its other names, such as `bid_id`, are often mere labels; see columns.py.
         del namings["bid"]
-    return Layout(name, required, (*optional, "date"), numeric, namings)
+    return Layout(name, required, (*optional, "date"), numeric, namings, name in _COMMON_NAMES)
 
 
 LAYOUTS = (
     _layout(
         "orders",
         ("zone", "period", "side", "price", "quantity"),
-        ("bid", "min_ratio", "scheduled_stop", "unit", "step"),
-        ("period", "price", "quantity", "min_ratio", "step"),
+        ("price_end", "duration", "bid", "min_ratio", "scheduled_stop", "unit", "step"),
+        ("period", "price", "quantity", "price_end", "duration", "min_ratio", "step"),
+    ),
+    _layout(
+        "curves",
+        ("zone", "period", "side", "price", "volume"),
+        ("duration",),
+        ("period", "price", "volume", "duration"),
     ),
     _layout(
         "bids",
         ("bid", "type"),
         ("min_ratio", *BID_TERMS, "group", "parent", "unit"),
         ("min_ratio", *BID_TERMS),
+    ),
+    _layout(
+        "storage",
+        ("bid", "zone", "power", "energy"),
+        ("efficiency", "cost", "initial", "unit"),
+        ("power", "energy", "efficiency", "cost", "initial"),
     ),
     _layout(
         "lines",
@@ -60,7 +74,7 @@ LAYOUTS = (
     _layout("exchanges", ("zone", "period", "side", "quantity"), (), ("period", "quantity")),
     _layout("reference_prices", ("zone", "period", "price"), (), ("period", "price")),
     _layout("published_prices", ("zone", "period", "price"), (), ("period", "price")),
-    _layout("units", ("unit",), ("name",)),
+    _layout("units", ("unit",), ("name", "technology", "owner")),
     _layout("settings", ("setting", "value"), (), ("value",)),
 )
 

@@ -18,6 +18,7 @@ class Settings:
     period_minutes: int | None
     periods: int | None
     day: date | None
+    curves: str | None
     origin: Origin
 
 
@@ -34,10 +35,12 @@ def read_settings(sheet: Sheet, day: date | None) -> Settings:
     periods = rows["periods"].integers("value", least=1, most=MAX_PERIODS)
     remarks = {field: tuple(rows[name].names("value")) for name, field in schema.REMARKS.items()}
     synthetic = bool((rows["synthetic"].words("value", schema.YES_NO) == 1).any())
+    shapes = rows["curves"].words("value", {s: i for i, s in enumerate(schema.CURVE_SHAPES)})
     return Settings(
         period_minutes=int(minutes[known][0]) if known.any() else None,
         periods=max(int(periods[0]), 0) if len(periods) else None,
         day=_date(rows["date"], day),
+        curves=next((schema.CURVE_SHAPES[shape] for shape in shapes if shape != FAULTY), None),
         origin=Origin("tidy", synthetic, **remarks),
     )
 

@@ -12,20 +12,20 @@ from dayahead.arrays import Ints
 from dayahead.errors import refusal
 from dayahead.market import NONE
 from dayahead.readers import limits
-from dayahead.readers.files import is_workbook
+from dayahead.readers.files import BOOK_TABLES, is_workbook, table_key
 from dayahead.readers.ignored import remark_on_columns
 from dayahead.readers.periods.calendar import Calendar
 from dayahead.readers.spelling import name_key
 from dayahead.readers.synonyms import naming
 from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.sheet import Sheet
-from dayahead.readers.tables.sources import open_files, open_workbook
+from dayahead.readers.tables.sources import first_held, open_files, open_workbook
 from dayahead.readers.tidy import schema
 from dayahead.readers.tidy.columns import with_telling_columns
 from dayahead.readers.tidy.settings import read_time_zone
 
 # Without its rows a day still clears, but as another market.
-_MISSED = ("lines", "constraints", "exchanges", "reference_prices")
+_MISSED = (*BOOK_TABLES, "storage", "lines", "constraints", "exchanges", "reference_prices")
 
 
 class Tables:
@@ -34,11 +34,18 @@ class Tables:
     def __init__(self, files: Sequence[Path], *, glance: bool = False) -> None:
         self._findings = findings = Findings()
         if len(files) == 1 and is_workbook(files[0].name):
-            opened = open_workbook(files[0], schema.LAYOUTS, "orders", findings)
+            opened = open_workbook(files[0], schema.LAYOUTS, BOOK_TABLES, findings)
         else:
-            opened = open_files(files, schema.LAYOUTS, ["orders"], findings, glance=glance)
+            needed = first_held(BOOK_TABLES, (table_key(path.name) for path in files))
+            in_part = BOOK_TABLES if glance else ()
+            opened = open_files(files, schema.LAYOUTS, [needed], findings, glance=in_part)
         self._sheets = {name: t.sheet(findings) for name, t in with_telling_columns(opened).items()}
-        self.calendar = Calendar(self._sheets, read_time_zone(self._sheets["settings"]))
+        book = [name for name in BOOK_TABLES if not self._sheets[name].absent]
+        # A table without rows says nothing of days or periods.
+        book = [
+            name for name in book if len(self._sheets[name]) or not self._sheets[name].whole
+        ] or book
+        self.calendar = Calendar(self._sheets, book, read_time_zone(self._sheets["settings"]))
 
     @property
     def days(self) -> list[date]:
@@ -49,19 +56,18 @@ class Tables:
     @property
     def may_have_days(self) -> bool:
         """After a glance: whether the rest of the orders could show several days."""
-        orders = self._sheets["orders"]
-        unread = (heading for _, heading, _ in orders.ignored)
+        book = [self._sheets[name] for name in BOOK_TABLES if not self._sheets[name].absent]
+        unread = (heading for sheet in book for _, heading, _ in sheet.ignored)
         return (
             any(map(self.calendar.is_dated, self._sheets))
-            or orders.has("date")
-            or not len(orders)
+            or any(sheet.has("date") or not len(sheet) for sheet in book)
             or any(naming(c).match(heading) for heading in unread for c in ("date", "period"))
         )
 
     @cached_property
     def zones(self) -> list[str]:
         """Those with orders on any day."""
-        return self._sheets["orders"].distinct("zone")
+        return list(dict.fromkeys(z for t in BOOK_TABLES for z in self._sheets[t].distinct("zone")))
 
     def has_income_bids(self, day: date | None) -> bool:
         types = self._bids_on(day, Findings()).distinct("type")
@@ -69,7 +75,7 @@ class Tables:
 
     def chosen(self, day: date | None) -> date | None:
         """The day that is asked for, or the only one."""
-        days, file = self.calendar.days, self._sheets["orders"].file
+        days, file = self.calendar.days, self._sheets[self.calendar.lead].file
         if len(days) > 1:
             self._findings.raise_faults()
         if day is None and len(days) > 1:
@@ -88,7 +94,7 @@ class Tables:
         sheets["bids"] = self._bids_on(day, findings)
         for name, sheet in sheets.items():
             limits.require_at_most(sheet.file, len(sheet), limits.MAX_ROWS, "rows for one day")
-            remark_on_columns(sheet, schema.NOT_IN_ORDERS if name == "orders" else None)
+            remark_on_columns(sheet, schema.NOT_IN_ORDERS if name in BOOK_TABLES else None)
             if name in _MISSED and len(self._sheets[name]) and not len(sheet):
                 findings.warnings.append(
                     f"{sheet.file} has rows for other days, but none for this."

@@ -10,9 +10,11 @@ import numpy as np
 from dayahead.arrays import Bools, Floats, Ints, Texts
 from dayahead.errors import UnsupportedError
 from dayahead.market import NONE, Kind, Market, NodePrices
+from dayahead.market.stores import storage_steps, stores_of
 from dayahead.readers.doubts import doubts, length_doubts
 from dayahead.readers.files import is_hidden, is_workbook
 from dayahead.readers.instance import safe_id
+from dayahead.readers.periods.durations import could_be_minutes
 from dayahead.readers.tables.saving import Columns, save_csv, save_parquet, save_workbook
 from dayahead.readers.tidy.network import corridor
 from dayahead.readers.tidy.schema import REMARKS, with_ramps_turned
@@ -58,8 +60,10 @@ def _tables(market: Market) -> dict[str, Columns]:
     """The tables and columns that say something, orders first."""
     exchanges, units = market.exchanges, market.units
     tables: dict[str, Columns] = {"orders": _orders(market)}
-    if len(market.bids):
+    if not market.bids.is_storage.all():
         tables["bids"] = _bids(market)
+    if market.bids.is_storage.any():
+        tables["storage"] = _storage(market)
     if len(market.lines):
         tables["lines"] = _lines(market)
     tables["zones"] = {"zone": _texts(market.zones)}
@@ -80,18 +84,28 @@ def _tables(market: Market) -> dict[str, Columns]:
             tables[name] = {**_node(market, prices.zone, prices.period), "price": prices.price}
     if len(units):
         tables["units"] = {"unit": _texts(units.code), "name": _texts(units.name)}
+        for column in ("technology", "owner"):
+            if any(texts := getattr(units, column)):
+                tables["units"][column] = _texts(texts)
     return tables | {"settings": _settings(market)}
 
 
 def _orders(market: Market) -> Columns:
     steps = market.steps
+    is_written = steps.elapsed == 0
+    is_written[storage_steps(market)] = False
+    steps = steps if is_written.all() else steps.take(is_written)
     columns: Columns = {
         **_node(market, steps.zone, steps.period),
         "side": _side(steps.quantity),
         "price": steps.price,
         "quantity": np.abs(steps.quantity),
     }
-    if len(market.bids):
+    if (is_sloped := (steps.rise > 0) & (steps.quantity != 0)).any():
+        columns["price_end"] = np.where(is_sloped, steps.price_end, np.nan)
+    if (steps.duration > 1).any():
+        columns["duration" + "_periods" * could_be_minutes(steps.duration)] = steps.duration
+    if not market.bids.is_storage.all():
         columns["bid"] = Labels(steps.bid, market.bids.id)
         columns["min_ratio"] = np.where(steps.bid == NONE, np.nan, steps.min_ratio)
     if steps.stays.any():
@@ -104,7 +118,7 @@ def _orders(market: Market) -> Columns:
 
 
 def _bids(market: Market) -> Columns:
-    bids = with_ramps_turned(market.bids, market.steps)
+    bids = with_ramps_turned(market.bids, market.steps).take(~market.bids.is_storage)
     columns: Columns = {
         "bid": _texts(bids.id),
         "type": Labels(bids.kind, [kind.name.lower() for kind in Kind]),
@@ -117,9 +131,19 @@ def _bids(market: Market) -> Columns:
     if any(bids.group):
         columns["group"] = _texts(bids.group)
     if (bids.parent != NONE).any():
-        columns["parent"] = Labels(bids.parent, bids.id)
+        columns["parent"] = Labels(bids.parent, market.bids.id)
     if len(market.units):
         columns["unit"] = Labels(bids.unit, market.units.code)
+    return columns
+
+
+def _storage(market: Market) -> Columns:
+    stores = stores_of(market)
+    amounts = ("power", "energy", "efficiency", "cost", "initial")
+    columns: Columns = {"bid": _texts(stores.id), "zone": Labels(stores.zone, market.zones)}
+    columns |= {name: getattr(stores, name) for name in amounts}
+    if (stores.unit != NONE).any():
+        columns["unit"] = Labels(stores.unit, market.units.code)
     return columns
 
 
