@@ -12,11 +12,22 @@ if TYPE_CHECKING:
 
 
 def describe(market: "Market") -> str:
-    return (
-        f"{count(len(market.zones), 'zone')}, {count(market.periods, 'period')} of "
-        f"{market.period_minutes} minutes, {count(len(market.steps), 'step')}, "
-        f"{count(len(market.bids), 'bid')}" + f", for {market.date}" * bool(market.date)
-    )
+    from dayahead.market.stores import storage_steps
+
+    steps, stores = market.steps, int(market.bids.is_storage.sum())
+    is_first = steps.elapsed == 0
+    special = {"interpolated": steps.rise > 0, "of several periods": steps.duration > 1}
+    among = [f"{n:,} {kind}" for kind, rows in special.items() if (n := (rows & is_first).sum())]
+    parts = [
+        count(len(market.zones), "zone"),
+        f"{count(market.periods, 'period')} of {market.period_minutes} minutes",
+        count(int(is_first.sum()) - len(storage_steps(market)), "step")
+        + f" ({', '.join(among)})" * bool(among),
+        count(len(market.bids) - stores, "bid"),
+        count(stores, "store") * bool(stores),
+        f"for {market.date}" * bool(market.date),
+    ]
+    return ", ".join(filter(None, parts))
 
 
 def show(text: str, *, bold: bool = False) -> None:
