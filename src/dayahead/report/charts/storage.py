@@ -49,7 +49,7 @@ def storage_chart(market: Market, runs: Mapping[str, Mapping[str, Columns]]) -> 
             "x2": {"field": "end"},
             "y": quantity("top", "MWh", scale={"padding": 8}),
             "y2": {"field": "bottom"},
-            "fill": category("Store", scale=colours),
+            "fill": category("Store", scale=colours, legend={"labelLimit": 115}),
             "tooltip": tooltip(
                 "Store", "period", held="State of charge (MWh)", output=f"{_NET_OUTPUT} (MWh)"
             ),
