@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dayahead.arrays import Floats, Ints, positions
+from dayahead.arrays import Bools, Floats, Ints, positions
 from dayahead.lp.null_space import null_space
 from dayahead.lp.polytope import Polytope
-from dayahead.lp.projection import project
+from dayahead.lp.projection import project, project_sparse
 from dayahead.lp.rounding import corrected
 from dayahead.lp.simplex import PRIMAL, Simplex, Status
 
@@ -16,6 +16,8 @@ _NEGLIGIBLE = 1e-9
 # Weight, relative to the least real one, that holds a weightless variable near its last value.
 _PROXIMAL_WEIGHT = 1e-4
 _PROXIMAL_ROUNDS = 200
+# Dense algebra costs the cube of their number, and the simplex method hardly notices them.
+_MANY_WEIGHTLESS = 300
 
 
 class Component:
@@ -55,6 +57,20 @@ class Component:
         pulled = (weight > 0) & self._can_move
         if not pulled.any():
             return self._inside
+        aim = np.where(pulled, target - self._inside, 0)
+        if (self._can_move & ~pulled).sum() > _MANY_WEIGHTLESS:
+            move = project_sparse(self._moves, aim, weight * pulled)
+        else:
+            move = self._dense_move(aim, weight, pulled)
+        # Unequal weights and far targets magnify the rounding in a projection.
+        moves = self._moves
+        move = np.clip(move, moves.lower, moves.upper)
+        if (x := corrected(self.polytope, self._inside + move)) is not None:
+            return x
+        better = corrected(moves, move)
+        return self._inside + (move if better is None else better)
+
+    def _dense_move(self, aim: Floats, weight: Floats, pulled: Bools) -> Floats:
         # A weightless variable is held in the unit of its rows. The dual of a link between blocks
         # of 10 GW moves by 10,000 for each EUR/MWh, and held as it is would let no price move.
         reach = np.zeros(len(weight))
@@ -70,19 +86,13 @@ class Component:
         matters = np.abs(rows).max(axis=1) > _NEGLIGIBLE
         rows, lower, upper = rows[matters], lower[matters], upper[matters]
 
-        aim = np.where(pulled, target - self._inside, 0)
         for _ in range(_PROXIMAL_ROUNDS):
             move = basis @ project(basis.T @ (weight * aim), rows, lower, upper)
             drift = np.abs((move - aim) * reach)[~pulled].max(initial=0)
             if drift * _PROXIMAL_WEIGHT < _NEGLIGIBLE / 10:
                 break
             aim = np.where(pulled, aim, move)
-        # Unequal weights and far targets magnify the rounding in a projection.
-        move = np.clip(move, moves.lower, moves.upper)
-        if (x := corrected(self.polytope, self._inside + move)) is not None:
-            return x
-        better = corrected(moves, move)
-        return self._inside + (move if better is None else better)
+        return move
 
     def _basis(self, scale: Floats) -> Floats:
         """Coordinates for the moves, in which the scaled distance is the plain one."""

@@ -1,19 +1,27 @@
-"""The nearest point with lower <= rows x <= upper, where the origin is known to meet these."""
+"""The nearest point of a polytope that is known to hold the origin."""
+
+from dataclasses import replace
 
 import daqp
 import numpy as np
 
 from dayahead.arrays import Floats
 from dayahead.errors import NoSolutionError
+from dayahead.lp.polytope import Polytope
+from dayahead.lp.quadratic import Quadratic
+from dayahead.lp.simplex import Status
+from dayahead.lp.sparse import Entries
 
 # Directions. Up to here one dense solve is quickest.
 _SMALL = 200
+_FAILED = "The choice among equally good solutions failed."
 
 
 def project(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
-    """The answer differs from `point` only along the rows that bind, and these are usually few.
+    """Onto lower <= rows x <= upper.
 
-    So a large problem is solved in the span of the rows that have been broken so far.
+    The answer differs from `point` only along the rows that bind, and these are usually few. So a
+    large problem is solved in the span of the rows that have been broken so far.
     """
     nearest, kept = point, np.zeros(len(rows), bool)
     while True:
@@ -28,6 +36,32 @@ def project(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats
         inside = span.T @ point
         moved = _from_outside(inside, within.T, lower[kept], upper[kept])
         nearest = point + span @ (moved - inside)
+
+
+def project_sparse(moves: Polytope, point: Floats, weight: Floats) -> Floats:
+    """The least sum of weight x (x - point)^2, where many weights are 0."""
+    pulled = np.flatnonzero(weight)
+    weight, aim = weight[pulled] / weight[pulled].max(), point[pulled]
+    # The origin is a candidate, so the answer is no further from the point.
+    radius = 1 + np.sqrt(weight @ aim**2 / weight)
+    low = np.maximum(moves.lower[pulled], aim - radius)
+    high = np.minimum(moves.upper[pulled], aim + radius)
+    # A curved column starts at 0. So each of these is a rise, less a fall in a further column.
+    place = np.full(len(point), -1)
+    place[pulled] = np.arange(len(pulled))
+    own = moves.matrix.take(place[moves.matrix.col] >= 0)
+    lower, upper, gain = moves.lower.copy(), moves.upper.copy(), np.zeros(len(point))
+    lower[pulled], upper[pulled], gain[pulled] = 0, high, weight * aim
+    program = Quadratic(replace(moves, lower=lower, upper=upper), gain)
+    falling = Entries(own.row, place[own.col], -own.value)
+    falls = program.add_columns(falling, -weight * aim, 0 * low, -low)
+    program.curve(np.append(pulled, falls), np.append(weight * high, -weight * low))
+    if program.solve_exactly() is not Status.OPTIMAL:
+        raise NoSolutionError(_FAILED)
+    x = program.point()
+    nearest = x[: len(point)].copy()
+    nearest[pulled] -= x[falls]
+    return nearest
 
 
 def _from_outside(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -77,4 +111,4 @@ def _from_inside(point: Floats, rows: Floats, lower: Floats, upper: Floats) -> F
             return x
         # The first row enters and the first leaves: Bland's rule, which cannot cycle.
         active.remove(min(active[place] for place in pulling))
-    raise NoSolutionError("The choice among equally good solutions failed.")
+    raise NoSolutionError(_FAILED)

@@ -1,8 +1,9 @@
 """Convex hull prices: those of the relaxation in which each participant mixes its true schedules.
 
-For most participants, commitments free in [0, 1] give exactly those mixes. Where an exclusive group
-holds a child, or a capped block, they can give more. Such a participant gets its best schedules as
-columns, until it has no better one at the chosen prices or at any end of their intervals.
+For most participants, commitments free in [0, 1] give exactly those mixes. They can give more where
+an exclusive group holds a child, or where a group or family has a capped block. Such a participant
+gets its best schedules as columns, until it has no better one at the chosen prices or at any end of
+their intervals.
 """
 
 from collections.abc import Callable, Iterator
@@ -99,10 +100,11 @@ class HullPricing:
 def _beyond_hull(market: Market, allowed: Bools, ceiling: Floats) -> Bools:
     """The participants whose relaxation may have a vertex that is no schedule of theirs."""
     bids = market.bids
-    if not (grouped := rivals(bids, allowed)).any():
+    grouped, is_child = rivals(bids, allowed), allowed & (bids.parent != NONE)
+    if not (grouped | is_child).any():
         return grouped
     is_capped = participant_has(bids, allowed & (ceiling < 1))
-    return participant_has(bids, grouped & ((bids.parent != NONE) | is_capped))
+    return participant_has(bids, np.where(is_capped, grouped | is_child, grouped & is_child))
 
 
 def _extremes(duals: Polytope, prices: Prices) -> Iterator[Floats]:

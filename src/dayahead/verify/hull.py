@@ -12,21 +12,20 @@ from dayahead.verify.schedules import best_shares
 _UNUSED = SHARE / 1000
 
 
-def may_leave_hull(book: Book, taking_part: Bools, ceiling: Floats) -> Bools:
+def _may_leave_hull(book: Book, taking_part: Bools, ceiling: Floats) -> Bools:
     """Per participant, on its first bid.
 
-    One group of whole trees has only vertices of 0 and 1, and so has a tree without groups.
+    Without ceilings, a tree or one group of whole trees has only vertices of 0 and 1.
     """
-    grouped = taking_part & (book.group != NONE) & book.is_joint
-    is_capped = book.per_participant(taking_part & (ceiling < 1))[book.participant] > 0
-    return book.per_participant(grouped & ((book.bids.parent != NONE) | is_capped)) > 0
+    grouped_child = (book.group != NONE) & (book.bids.parent != NONE)
+    return book.per_participant(taking_part & book.is_joint & (grouped_child | (ceiling < 1))) > 0
 
 
 def distance_from_hull(book: Book, share: Floats, ceiling: Floats) -> Floats:
     """Per participant, how far the relaxed `share` of its blocks is from any mix of schedules."""
     distance, used = np.zeros(len(share)), share > _UNUSED
     below_minimum = book.per_participant(used & (share < book.least_ratio - _UNUSED)) > 0
-    for participant in np.flatnonzero(may_leave_hull(book, used, ceiling) & below_minimum):
+    for participant in np.flatnonzero(_may_leave_hull(book, used, ceiling) & below_minimum):
         members = np.flatnonzero(book.participant == participant)
         distance[participant] = _distance(book, members, share, ceiling * (share > 0))
     return distance

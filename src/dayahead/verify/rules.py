@@ -158,8 +158,8 @@ def _check_relaxation(
 
 
 def _may_be_approximate(book: Book, ceiling: Floats) -> bool:
-    linked_or_capped = book.per_participant((book.bids.parent != NONE) | (ceiling < 1))
-    return bool(np.any(book.per_participant(book.group != NONE) * linked_or_capped))
+    grouped, linked = (book.per_participant(k != NONE) for k in (book.group, book.bids.parent))
+    return bool(np.any(grouped * linked) or np.any(book.is_joint & (ceiling < 1)))
 
 
 def _check_intervals(
