@@ -18,7 +18,11 @@ def block_book(name: str, data: Path | None, scratch: Path) -> Path:
     """The reference book's folder. Without the data, a generated book that is named as such."""
     if data is None:
         return generated_book(scratch / f"generated-{name}", **BLOCK_BOOKS[name])
-    with tarfile.open(data / "blocks" / f"{name}.tar.gz") as archive:
+    return unpacked(data / "blocks", name, scratch)
+
+
+def unpacked(folder: Path, name: str, scratch: Path) -> Path:
+    with tarfile.open(folder / f"{name}.tar.gz") as archive:
         archive.extractall(scratch, filter="data")
     return scratch / name
 

@@ -15,7 +15,7 @@ from dayahead.market.income import as_paper_bids
 from dayahead.pricing.catalogue import RULES
 from dayahead.pricing.options import ENGINES, Options
 from tests.support.brute_force import BruteForce, best_income_welfare
-from tests.support.random_markets import large_market
+from tests.support.random_markets import exchange_market, large_market
 
 _ENDINGS = _OPTIMAL, _FEASIBLE, _NO_OUTCOME, _FAILED = (
     "optimal",
@@ -30,10 +30,17 @@ def main() -> None:
     parser.add_argument("--markets", type=int, default=2000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--engine", choices=ENGINES, default="highs")
+    parser.add_argument(
+        "--other-orders",
+        action="store_true",
+        help="with interpolated and long steps, storage, and curtailable groups with links",
+    )
     arguments = parser.parse_args()
     tally: Counter[tuple[str, str]] = Counter()
     for seed in range(arguments.first_seed, arguments.first_seed + arguments.markets):
         market, limits = large_market(seed)
+        if arguments.other_orders:
+            market, limits = exchange_market(seed, large=True), {}
         options = Options(engine=arguments.engine, **(limits if seed % 2 else {}))
         tally.update((rule, _ending(market, rule, options)) for rule in RULES)
     rows = ([f"`{rule}`", *(tally[rule, ending] for ending in _ENDINGS)] for rule in RULES)

@@ -11,14 +11,17 @@ from dayahead.clearing.clear import clear_market
 from dayahead.errors import InfeasibleError
 from dayahead.market import NONE, Kind
 from dayahead.market.income import as_paper_bids
+from dayahead.market.participants import groups_and_links_meet
 from dayahead.pricing.catalogue import PAPER_RULES, RULES
 from dayahead.pricing.options import ENGINES, Options
 from dayahead.verify import check
 from tests.support.brute_force import TIE, BruteForce, best_income_welfare
 from tests.support.random_markets import (
     NETWORKS,
+    exchange_market,
     flexible_market,
     income_market,
+    interpolated,
     large_market,
     paradox_market,
     random_market,
@@ -26,6 +29,7 @@ from tests.support.random_markets import (
 
 RANDOM_SEEDS = range(200)
 PARADOX_SEEDS = range(60)
+EXCHANGE_SEEDS = range(70)
 # Under the last seeds, a block of tens of GW breaks even to within a cent.
 LARGE_SEEDS = [*range(45), 137, 173, 365, 514]
 
@@ -137,6 +141,42 @@ def test_random_network(network, seed):
 @pytest.mark.parametrize("seed", [*range(20), 5019])
 def test_flexible_orders(seed):
     assert_matches_enumeration(flexible_market(seed))
+
+
+@pytest.mark.parametrize("seed", EXCHANGE_SEEDS)
+def test_orders_of_other_exchanges(seed):
+    assert_matches_enumeration(exchange_market(seed, NETWORKS[seed % 3] if seed % 2 else None))
+
+
+def test_those_markets_have_every_new_feature_at_work():
+    seen = Counter()
+    for market in map(exchange_market, EXCHANGE_SEEDS):
+        try:
+            chp = clear_market(market, "chp")
+        except InfeasibleError:
+            continue
+        steps, ratio, stored = market.steps, chp.dispatch.ratio, chp.storage
+        partly = (ratio > 0) & (ratio < 1) & (steps.quantity != 0)
+        mixed = np.append(groups_and_links_meet(market.bids), False)[steps.bid]
+        plain = BruteForce(market).dispatch().welfare
+        features = {
+            "an interpolated step in part": partly & (steps.rise > 0),
+            "a long step in part": partly & (steps.duration > 1),
+            "one that is both": partly & (steps.rise > 0) & (steps.duration > 1),
+            "storage that charges": stored.charge > 0,
+            "storage that does both": np.minimum(stored.charge, stored.discharge) > 0,
+            "a block in part where groups and links meet": partly & mixed,
+            "a relaxation wider than the hull": plain > chp.summary["relaxation_welfare"] + 1,
+        }
+        seen.update(name for name, where in features.items() if np.any(where))
+    assert len(seen) == 7
+    assert min(seen.values()) >= 3, seen
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_paradoxical_blocks_on_interpolated_curves(seed):
+    market = interpolated(paradox_market(seed, blocks=5), seed)
+    assert_matches_enumeration(market, ("european",))
 
 
 @pytest.mark.parametrize("seed", LARGE_SEEDS)

@@ -10,6 +10,7 @@ from dayahead.pricing.options import Options
 from dayahead.verify import check
 from tests.support.random_markets import (
     NETWORKS,
+    exchange_market,
     flexible_market,
     income_market,
     paradox_market,
@@ -40,8 +41,7 @@ def assert_each_rule_is_best_at_its_aim(market):
         assert check(market, outcome) == [], rule
         np.testing.assert_allclose(outcome.dispatch.ratio, outcomes["ip"].dispatch.ratio, atol=1e-6)
         summary = outcome.summary
-        if chp["exact_hull"]:
-            assert summary["lost_opportunity"] >= chp["lost_opportunity"] - SLACK, rule
+        assert summary["lost_opportunity"] >= chp["lost_opportunity"] - SLACK, rule
         assert summary["make_whole"] >= least_paid["make_whole"] - SLACK, rule
         assert summary["join_objective"] >= join["join_objective"] - SLACK, rule
         assert summary["join_objective"] <= summary["lost_opportunity"] + SLACK, rule
@@ -76,10 +76,24 @@ def test_converted_income_bids(seed):
     assert_each_rule_is_best_at_its_aim(income_market(seed))
 
 
-@pytest.mark.parametrize("seed", range(2000, 2020))
+# Under the last seed, a family's child is capped below its parent's minimum.
+@pytest.mark.parametrize(
+    ("seed", "large"), [*((s, s % 3 == 0) for s in range(1000, 1050)), (124, True)]
+)
+def test_orders_of_other_exchanges(seed, large):
+    market = exchange_market(seed, large=large)
+    assert_each_rule_is_best_at_its_aim(market)
+    if market.has_income_bids and not len(market.exchanges):
+        assert check(market, clear_market(market, "european_mic")) == []
+
+
+@pytest.mark.parametrize(
+    "market",
+    [*map(random_market, range(2000, 2020)), *map(exchange_market, range(2000, 2008))],
+    ids=lambda market: market.name,
+)
 @pytest.mark.parametrize("rule", ["min_make_whole", "join", "aic"])
-def test_engines_agree_on_the_newer_rules(rule, seed):
-    market = random_market(seed)
+def test_engines_agree_on_the_newer_rules(rule, market):
     assert clears(market)
     highs, pyomo = (clear_market(market, rule, Options(engine=e)) for e in ("highs", "pyomo"))
     assert check(market, pyomo) == []

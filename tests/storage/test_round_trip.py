@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dayahead import load_result
 from dayahead.clearing.run import run_rule
 from dayahead.clearing.summary import SUMMARY_KEYS
 from dayahead.errors import InputError, UnsupportedError
@@ -18,10 +19,12 @@ from dayahead.storage.markets import load_market, save_market
 from dayahead.storage.outcomes import load_run
 from dayahead.verify import verify_folder
 from tests.support.books import bid, book, buy, sell
-from tests.support.random_markets import income_market, random_market
+from tests.support.random_markets import exchange_market, income_market, random_market
 
-# Written by the first release. Never regenerate it: it stands for what users have stored.
+# Written by the first release of each format. Never regenerate them: they stand for what users
+# have stored.
 VERSION_1 = Path(__file__).parent / "version_1"
+VERSION_2 = Path(__file__).parent / "version_2"
 MANUAL = Path(__file__).parents[2] / "docs" / "outputs.md"
 
 
@@ -36,7 +39,7 @@ def assert_same(first, second):
             assert one == other, spec.name
 
 
-@pytest.mark.parametrize("make", [random_market, income_market])
+@pytest.mark.parametrize("make", [random_market, income_market, exchange_market])
 def test_a_market_comes_back_whole_over_whatever_was_there(make, tmp_path):
     for seed in range(25):
         save_market(make(seed), tmp_path)
@@ -67,17 +70,49 @@ def test_a_run_stored_in_format_version_1_opens_and_verifies():
     assert outcome.prices.rests_on_limit.tolist() == [False] * market.nodes
 
 
-def test_no_key_or_column_of_format_version_1_has_gone(tmp_path):
+def test_version_1_is_migrated_to_the_tables_of_today(tmp_path):
     market, stored = load_run(VERSION_1)
+    assert np.isnan(market.steps.price_end).all() and (market.steps.duration == 1).all()
+    run_rule(market, stored.summary["rule"], tmp_path)
+    then, now = load_result(VERSION_1), load_result(tmp_path)
+    assert (now.summary["format_version"], now.summary["input_digest"]) == (2, market.digest)
+    for name in set(RUN_TABLES) - {"trace"}:
+        old, new, file = getattr(then, name), getattr(now, name), tmp_path / f"{name}.parquet"
+        pd.testing.assert_frame_equal(new, pd.read_parquet(file))
+        assert (old.dtypes.to_dict(), len(old)) == (new.dtypes.to_dict(), len(new))
+        if (file := VERSION_1 / file.name).exists():
+            pd.testing.assert_frame_equal(old[(kept := pd.read_parquet(file)).columns], kept)
+
+
+def test_a_run_stored_in_format_version_2_opens_and_verifies():
+    market, outcome = load_run(VERSION_2)
+    assert (outcome.summary["format_version"], verify_folder(VERSION_2)) == (2, [])
+    assert market.steps.rise.any() and market.steps.elapsed.any() and outcome.storage.charge.any()
+    assert (market.units.technology.tolist(), market.units.owner.tolist()) == (["Hydro"], ["Ours"])
+
+
+def test_version_2_needs_what_version_1_may_lack(tmp_path):
+    run = shutil.copytree(VERSION_2, tmp_path / "run")
+    steps = pd.read_parquet(run / "market/steps.parquet")
+    steps.drop(columns="price_end").to_parquet(run / "market/steps.parquet")
+    assert "price_end does not match" in verify_folder(run)[0]
+    shutil.copytree(VERSION_2, run, dirs_exist_ok=True)
+    (run / "storage.parquet").unlink()
+    assert "storage.parquet: the file is missing" in verify_folder(run)[0]
+
+
+@pytest.mark.parametrize("version", [VERSION_1, VERSION_2], ids=lambda folder: folder.name)
+def test_no_key_or_column_of_a_format_version_has_gone(version, tmp_path):
+    market, stored = load_run(version)
     summary = run_rule(market, stored.summary["rule"], tmp_path)
     assert set(stored.summary) <= {*summary, "format_version"}
-    for name in RUN_TABLES:
-        then, now = (pd.read_parquet(run / f"{name}.parquet") for run in (VERSION_1, tmp_path))
+    for file in version.glob("*.parquet"):
+        then, now = pd.read_parquet(file), pd.read_parquet(tmp_path / file.name)
         assert then.dtypes.to_dict().items() <= now.dtypes.to_dict().items()
 
 
 def test_the_manual_names_every_key_and_column():
-    columns = [c for name in RUN_TABLES for c in pd.read_parquet(VERSION_1 / f"{name}.parquet")]
+    columns = [c for name in RUN_TABLES for c in pd.read_parquet(VERSION_2 / f"{name}.parquet")]
     text = MANUAL.read_text(encoding="utf-8")
     assert [name for name in (*SUMMARY_KEYS, *columns) if f"`{name}`" not in text] == []
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from dayahead.market import NONE, Kind
 from dayahead.market.participants import participant_of
+from tests.support.active_set import maximise_quadratic
 
 TIE = 1e-3  # EUR between selections that count as equally good
 _BINDING = 1e-7
@@ -58,38 +59,6 @@ class Lp:
                 ), None
             highs.clearSolver()
         raise RuntimeError(highs.getModelStatus())
-
-
-def maximise_quadratic(gain, curvature, matrix, row_low, row_high, low, high, start):
-    """Of gain x - curvature x^2 / 2, by the primal active-set method from a feasible `start`."""
-    faces = np.vstack([matrix, -matrix, np.eye(len(gain)), -np.eye(len(gain))])
-    limits = np.concatenate([row_high, -row_low, high, -low])
-    length = np.linalg.norm(faces, axis=1)
-    real = np.isfinite(limits) & (length > 0)
-    faces, limits = faces[real] / length[real, None], limits[real] / length[real]
-    x, active = start.copy(), []
-    for _ in range(2_000):
-        slope = gain - curvature * x
-        free = np.linalg.qr(faces[active].T, "complete")[0][:, len(active) :]
-        bend, axes = np.linalg.eigh(free.T @ (curvature[:, None] * free))
-        pull, flat = axes.T @ free.T @ slope, bend < 1e-9
-        # Along a straight direction that gains, only a face can stop the step.
-        endless = np.abs(pull[flat]).max(initial=0) > 1e-8
-        step = free @ axes @ (pull * flat if endless else pull * ~flat / np.where(flat, 1, bend))
-        approach = faces @ step
-        ahead = np.flatnonzero(approach > 1e-8 * np.linalg.norm(step) + 1e-14)
-        room = limits[ahead] - faces[ahead] @ x
-        share = np.where(room > 1e-12, room, 0) / approach[ahead]
-        if (reach := share.min(initial=math.inf)) < (math.inf if endless else 1):
-            x = x + reach * step
-            active.append(ahead[share.argmin()])
-            continue
-        x = x + step
-        push = np.linalg.lstsq(faces[active].T, gain - curvature * x, rcond=None)[0]
-        if not (push < -1e-7).any():
-            return gain @ x - curvature @ x**2 / 2, np.where(np.abs(x) < _ROUNDING, 0, x)
-        active.remove(min(np.array(active)[push < -1e-7]))
-    raise RuntimeError("the active-set method does not end")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import combinations, permutations
 from random import Random
 
+import numpy as np
+
 from dayahead.market import NONE, Constraints, Exchanges, Factors, Kind, NodePrices
 from dayahead.market.participants import participant_of
 from tests.support.books import bid, block, book, buy, line, sell, store, table
@@ -117,6 +119,15 @@ def exchange_market(seed, network=None, large=False):
     orders = [_varied(dice, step, sloped, long) for step in _curves(dice)]
     stores = [_store(dice) for _ in range(dice.choice([0, 0, 1, 1, 2]))]
     return _market(dice, f"exchange-{seed}", orders + bids[:6], network, stores, curtailable=True)
+
+
+def interpolated(market, seed):
+    """The same book, with most of its convex steps spread over a few euros."""
+    dice, steps = Random(seed), market.steps
+    rise = [dice.choice([math.nan, 0.01, 3, 9]) if b == NONE else math.nan for b in steps.bid]
+    return replace(
+        market, steps=steps.having(price_end=steps.price - np.sign(steps.quantity) * rise)
+    )
 
 
 def _varied(dice, step, sloped, long):

@@ -1,11 +1,13 @@
 """An outcome whose figures are all true still fails a rule whose promise it breaks."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
 from dayahead.errors import InfeasibleError
 from dayahead.market import Kind
+from dayahead.pricing import hull
 from dayahead.pricing.catalogue import RULES
 from dayahead.verify import check
 from dayahead.verify.accounts import Accounts
@@ -13,16 +15,8 @@ from dayahead.verify.book import Book
 from dayahead.verify.minimality import least_join_objective, least_make_whole
 from dayahead.verify.rules import CONDITIONS
 from tests.support.books import bid, block, book, buy, sell
-from tests.support.random_markets import random_market
+from tests.support.random_markets import exchange_market, random_market
 from tests.verify.tampering import LOSER, assert_caught, verified, with_summary, with_value
-
-# The child excludes its own parent, so it can never run. Relaxed, both run by half.
-MIXED = book(
-    buy(100, 50),
-    sell(200, 50),
-    block(sell(10, 50), group="g"),
-    block(sell(10, 20), group="g", parent=0),
-)
 
 
 def relabelled(outcome, rule):
@@ -71,25 +65,25 @@ def test_the_dispatch_does_not_pass_as_its_own_relaxation():
     assert_caught(LOSER, replace(forged, relaxation=outcome.allocation), "not those of")
 
 
-@pytest.mark.parametrize(("market", "exact"), [(LOSER, True), (MIXED, False)])
-def test_the_duality_gap_decides_whether_the_hull_is_exact(market, exact):
-    outcome = verified(market, "chp")
-    assert outcome.summary["exact_hull"] is exact
-    assert_caught(market, with_summary(outcome, exact_hull=not exact), "exact_hull")
+def test_prices_are_not_called_approximate_without_cause():
+    outcome = verified(LOSER, "chp")
+    assert outcome.summary["exact_hull"] is True
+    assert_caught(LOSER, with_summary(outcome, exact_hull=False), "exact_hull")
 
 
-def test_a_closed_duality_gap_alone_does_not_make_hull_prices():
-    """Relaxed, the two blocks sell together at 30. At 40, less opportunity would be lost."""
+def test_a_closed_duality_gap_alone_does_not_make_hull_prices(monkeypatch):
+    """The child excludes its own parent. Relaxed, the two sell together at 30; the hull's is 40."""
     parent, child = block(sell(10, 40), group="g"), block(sell(10, 20), group="g", parent=0)
     market = book(buy(5, 50), parent, child)
+    assert verified(market, "chp").summary["lost_opportunity"] == pytest.approx(5 * (50 - 40))
+
+    monkeypatch.setattr(hull, "_LATE_ROUNDS", -1)
     chp = verified(market, "chp")
     gap = chp.summary["relaxation_welfare"] - chp.summary["welfare"]
     assert chp.summary["lost_opportunity"] == pytest.approx(gap) == 5 * (50 - 30)
-    at_40 = Accounts(
-        Book(market, chp, income_condition=False), chp.allocation, chp.prices.price + 10
-    )
-    assert at_40.lost_opportunity == pytest.approx(5 * (50 - 40))
-    assert_caught(market, with_summary(chp, exact_hull=True), "may have left the hull")
+    assert chp.summary["exact_hull"] is False
+    assert "approximate convex hull prices" in chp.summary["warnings"][0]
+    assert_caught(market, with_summary(chp, exact_hull=True), "the relaxation left the hull")
 
 
 def test_aic_keeps_rejected_bids_out_of_its_relaxation():
@@ -144,10 +138,13 @@ def test_an_interval_may_not_reach_past_a_step():
     assert check(market, with_value(outcome, "prices.price_high", 0, 39)) == []
 
 
-@pytest.mark.parametrize("seed", range(3000, 3040))
-def test_the_least_objectives_are_the_same_from_any_prices(seed):
+@pytest.mark.parametrize(
+    "market",
+    [*map(random_market, range(3000, 3040)), *map(exchange_market, range(3000, 3025))],
+    ids=lambda market: market.name,
+)
+def test_the_least_objectives_are_the_same_from_any_prices(market):
     """The check's dual programs, started from wrong prices, meet the rules' own minima."""
-    market = random_market(seed)
     try:
         ip = verified(market)
     except InfeasibleError:
@@ -158,4 +155,6 @@ def test_the_least_objectives_are_the_same_from_any_prices(seed):
     least = verified(market, "min_make_whole").summary["make_whole"]
     assert least_make_whole(accounts) == pytest.approx(least, abs=0.01)
     least = verified(market, "join").summary["join_objective"]
-    assert least_join_objective(accounts) == pytest.approx(least, abs=0.01)
+    # From wrong prices, the chords of interpolated steps give only a lower limit.
+    lowest = -math.inf if market.steps.rise.any() else least - 0.01
+    assert lowest <= least_join_objective(accounts) <= least + 0.01

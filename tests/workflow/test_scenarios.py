@@ -168,10 +168,12 @@ def test_min_ratio_is_overridden_where_a_bid_can_have_one():
         block(sell(1, 1), group="g"),
         block(sell(1, 1), group="g"),
         block(sell(1, 1), parent=4),
+        block(sell(1, 1), group="h"),
+        block(sell(1, 1), parent=6, min_ratio=0),
         stores=[store(1, 1)],
     )
     ratios = change_market(mixed, {"min_ratio": 0.5}).steps.min_ratio
-    assert ratios.tolist() == [0, 0.5, 0, 0, 0.5, 0.5, 0.5, 0, 0]
+    assert ratios.tolist() == [0, 0.5, 0, 0, 1, 1, 1, 0.5, 0.5, 0, 0]
 
 
 def test_a_changed_book_says_so_and_is_not_compared_with_published_prices():

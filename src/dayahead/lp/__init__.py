@@ -1,1 +1,1 @@
-"""Sparse matrices, polytopes, projections and HiGHS. Nothing here knows of markets."""
+"""Sparse matrices, polytopes, projections, quadratic programs and HiGHS, without markets."""

@@ -1,1 +1,1 @@
-"""The pricing rules, and the choices among tied prices and dispatches that they share."""
+"""The pricing rules, and the convex hull and the choice among tied prices that they share."""

@@ -98,7 +98,11 @@ def _can_move(own: Polytope, profit: Floats, minimum: Floats, best: Floats, enou
         simplex.set_bounds(block, np.zeros(1), np.ones(1))
         return point
 
-    for end, block in zip(*np.nonzero(np.abs(best - [[0], [1]]) > _ROUNDING), strict=True):
+    # A move costs at least its reduced cost, which rules out most of them.
+    ends = np.array([[0], [1]])
+    move = ends - relaxed.solve_to_optimum()
+    hopeful = relaxed.value() + relaxed.reduced_costs() * move >= enough
+    for end, block in zip(*np.nonzero(hopeful & (np.abs(best - ends) > _ROUNDING)), strict=True):
         if moves[block]:
             continue
         trial = np.array([block]), np.array([float(end)])

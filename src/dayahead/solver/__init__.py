@@ -1,1 +1,1 @@
-"""The welfare problem as a linear program, and the two engines that solve it."""
+"""The welfare problem as one program, and the two engines that solve it."""

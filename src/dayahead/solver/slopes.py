@@ -27,8 +27,8 @@ class Slopes:
         # Complex numbers sort by their real part first, and so keep both keys exact.
         ends = [self._product + 1j * price for price in (self._low, self._high)]
         flats = flat_product + 1j * flat_price if len(own) else np.zeros(0)
-        cuts = np.unique(np.concatenate([*ends, flats]))
-        first, last = np.searchsorted(cuts, ends)
+        cuts, place = np.unique(np.concatenate([*ends, flats]), return_inverse=True)
+        first, last = place[: 2 * len(own)].reshape(2, -1)
         density = _covering(first, last, np.abs(own.quantity) / self._rise, len(cuts))
         kept = np.flatnonzero(density)
         # Per slope, in merit order.

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dayahead.market import Kind, Market, NodePrices
-from dayahead.market.participants import participant_has
+from dayahead.market.participants import block_terms, groups_and_links_meet, participant_has
 from dayahead.workflow.omie_borders import (
     french_steps,
     on_capacities,
@@ -78,9 +78,14 @@ def scale_fixed_costs(market: Market, factor: float) -> Market:
 
 
 def set_min_ratio(market: Market, ratio: float) -> Market:
-    """Override the minimum of every bid that can have one."""
+    """Override the minimum of every bid that can have one.
+
+    Where groups and links meet among fill-or-kill blocks alone, those stand for on/off decisions.
+    """
     steps, bids = market.steps, market.bids
+    curtailable = participant_has(bids, block_terms(market, steps.min_ratio, 1) < 1)
     free = np.isin(bids.kind, (Kind.COMPLEX, Kind.BLOCK))
+    free &= curtailable | ~groups_and_links_meet(bids)
     changed = np.append(free, False)[steps.bid]
     return replace(market, steps=steps.having(min_ratio=np.where(changed, ratio, steps.min_ratio)))
 

@@ -11,8 +11,9 @@ from dayahead.solver.highs.price_cuts import areas
 from dayahead.solver.highs.price_cuts.penalty import has_price_cuts
 from dayahead.solver.program import FREE
 from tests.solver.highs.block_books import tangled_book
-from tests.support.books import block, book, buy, line, sell
+from tests.support.books import block, book, buy, line, sell, store
 from tests.support.brute_force import BruteForce
+from tests.support.random_markets import interpolated
 
 
 def european_selections(market):
@@ -54,6 +55,16 @@ def test_no_european_selection_costs_less_than_its_penalty(near, monkeypatch):
     assert exercised > 50
 
 
+def test_nor_on_interpolated_curves():
+    exercised = 0
+    for seed in range(40):
+        market = tangled_book(seed, blocks=5)
+        if market.nodes <= 3:
+            market = interpolated(market, seed)
+            exercised += check_random_nodes(market, *european_selections(market), seed)
+    assert exercised > 50
+
+
 def penalty_for_accepting_the_first(market):
     core = Core(HighsEngine(Formulation(market), Clock()).root)
     on = np.arange(len(market.bids)) == 0
@@ -91,6 +102,9 @@ def test_areas_are_connected_and_those_that_reach_outside_cover_everything(monke
     ("market", "expected"),
     [
         (book(*CURVE, block(sell(5, 40)), lines=[line(0, 1, 5)]), True),
+        (book(*CURVE, block(sell(5, 40)), sell(5, 40, price_end=50)), True),
+        (book(*CURVE, block(sell(5, 40)), sell(5, 40, duration=2)), False),
+        (book(*CURVE, block(sell(5, 40)), stores=[store(5, 5)]), False),
         (book(*CURVE, block(sell(5, 40), min_ratio=0.5)), False),
         (book(*CURVE, block(sell(5, 40)), lines=[line(0, 1, 5, reactance=1)]), False),
         (book(*CURVE, block(sell(5, 40)), flow_based_zones=(0,)), False),

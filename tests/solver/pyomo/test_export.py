@@ -27,6 +27,7 @@ MARKETS = {
         exchanges=Exchanges.of(zone=[0], period=[0], quantity=[3]),
         period_minutes=15,
     ),
+    "storage": generate_market("blocks", 3, long=0.5, storage=2, patterns=1, **SMALL),
     "empty": book(),
 }
 
@@ -45,6 +46,19 @@ def test_the_file_solves_to_the_welfare_optimum(market, suffix, tmp_path):
     welfare = clear_verified(market, "ip").summary["welfare"]
     assert highs.getObjectiveValue() == approx(welfare, abs=1e-3)
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_interpolated_steps_are_exported_as_quadratic_terms(suffix, tmp_path):
+    export_model(
+        book(buy(60, 90, price_end=30), sell(100, 20, price_end=45)), tmp_path / f"m{suffix}"
+    )
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / f"m{suffix}"))
+    highs.run()
+    # The curves meet at 56 MW, and start 70 apart.
+    assert highs.getObjectiveValue() == approx(56 * 70 / 2, abs=1e-3)
 
 
 def test_gams_gets_the_printed_model(tmp_path):

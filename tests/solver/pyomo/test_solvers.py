@@ -26,9 +26,10 @@ def needs(program):
 
 
 @needs("cbc")
+@pytest.mark.parametrize("kinds", [{}, dict(interpolated=1, long=0.3, storage=1)])
 @pytest.mark.parametrize("rule", ["chp", "european"])
-def test_cbc_agrees_with_highs_although_it_rounds_its_solutions(rule):
-    market = generate_market("paper", 2, periods=3, bids=8, steps=60)
+def test_cbc_agrees_with_highs_although_it_rounds_its_solutions(rule, kinds):
+    market = generate_market("paper", 2, periods=3, bids=8, steps=60, **kinds)
     ours = clear_verified(market, rule, Options("pyomo", "cbc"))
     theirs = clear_verified(market, rule)
     assert ours.summary["status"] == "optimal"
