@@ -61,7 +61,7 @@ def test_a_long_step_runs_at_a_loss_in_one_period_for_its_gain_in_another(cleare
     assert outcome.dispatch.accepted[-2:].tolist() == [6, 6]
     assert outcome.dispatch.payment[-2:] == approx([6 * 20, 6 * 70])
     assert outcome.dispatch.profit[-2:] == approx([6 * 5, 6 * 5])
-    assert outcome.summary["make_whole"] == 0
+    assert (outcome.summary["make_whole"], outcome.summary["steps"]) == (0, 5)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -89,7 +89,7 @@ def test_storage_loses_on_charging_and_pays_on_discharging(cleared):
     schedule = np.array(list(outcome.storage.columns().values()))
     assert schedule == approx(np.array([[10, 0], [0, 8], [11, 3]]))
     assert outcome.bids.profit == approx([8 * (60 - 5) - 10 * 10])
-    assert outcome.summary["non_convex_bids"] == 0
+    assert (outcome.summary["non_convex_bids"], outcome.summary["steps"]) == (0, 4)
     assert outcome.summary["warnings"] == []
 
 

@@ -52,7 +52,7 @@ def describe_run(market: Market, rule: str, options: Options) -> dict[str, Any]:
         "zones": len(market.zones),
         "periods": int(market.periods),
         "non_convex_bids": int((~market.bids.is_storage).sum()),
-        "steps": len(market.steps),
+        "steps": market.step_count,
         "date": market.date and str(market.date),
         "exchange_rule": exchange_rule(income_bids=market.has_income_bids),
         "synthetic": origin.synthetic,

@@ -12,8 +12,6 @@ if TYPE_CHECKING:
 
 
 def describe(market: "Market") -> str:
-    from dayahead.market.stores import storage_steps
-
     steps, stores = market.steps, int(market.bids.is_storage.sum())
     is_first = steps.elapsed == 0
     special = {"interpolated": steps.rise > 0, "of several periods": steps.duration > 1}
@@ -21,8 +19,7 @@ def describe(market: "Market") -> str:
     parts = [
         count(len(market.zones), "zone"),
         f"{count(market.periods, 'period')} of {market.period_minutes} minutes",
-        count(int(is_first.sum()) - len(storage_steps(market)), "step")
-        + f" ({', '.join(among)})" * bool(among),
+        count(market.step_count, "step") + f" ({', '.join(among)})" * bool(among),
         count(len(market.bids) - stores, "bid"),
         count(stores, "store") * bool(stores),
         f"for {market.date}" * bool(market.date),

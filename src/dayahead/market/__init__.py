@@ -109,6 +109,11 @@ class Market:
         return len(self.zones) * self.periods
 
     @property
+    def step_count(self) -> int:
+        """As they were bid: a long step counts once, and storage has none."""
+        return int((self.steps.elapsed == 0).sum() - 2 * self.periods * self.bids.is_storage.sum())
+
+    @property
     def shape(self) -> dict[str, Any]:
         """What the market is besides its tables, as plain values."""
         return {

@@ -65,7 +65,7 @@ def check_claims(found: Findings, market: Market, outcome: Outcome) -> None:
     facts = {
         "zones": len(market.zones),
         "periods": market.periods,
-        "steps": len(market.steps),
+        "steps": market.step_count,
         "non_convex_bids": len(market.bids) - market.bids.is_storage.sum(),
         "synthetic": market.origin.synthetic,
     }
