@@ -14,6 +14,7 @@ from dayahead.market.products import long_steps
 from dayahead.pricing.catalogue import PAPER_RULES, RULES
 from dayahead.pricing.options import ENGINES, Options
 from dayahead.readers import read_market
+from dayahead.solver import european
 from tests.support.books import block, book, buy, line, sell, store
 from tests.support.random_markets import random_market
 
@@ -64,15 +65,28 @@ def test_a_long_step_runs_at_a_loss_in_one_period_for_its_gain_in_another(cleare
     assert (outcome.summary["make_whole"], outcome.summary["steps"]) == (0, 5)
 
 
-@pytest.mark.parametrize("seed", range(25))
+def test_dust_on_a_steep_slope_still_sets_the_price(cleared):
+    orders = buy(1000, 30, price_end=29.99), sell(0.1, 0), buy(1, 30, price_end=-500, zone=1)
+    outcome = cleared(book(*orders, lines=[line(0, 1, 100), line(1, 0, 100)]))
+    assert outcome.prices.price == approx([30 - 1e-6] * 2, abs=1e-9)
+
+
+@pytest.mark.parametrize("cap", [4000, 50])
 @pytest.mark.parametrize("rule", ["ip", "chp"])
-def test_hourly_orders_clear_in_quarter_hours_as_they_do_in_hours(rule, seed):
-    drawn = random_market(seed)
-    convex = drawn.steps.take((drawn.steps.bid == NONE) & (drawn.steps.zone == 0))
-    hours = replace(book(periods=drawn.periods), steps=convex)
-    steps = long_steps(convex.having(period=4 * convex.period, duration=4))
-    quarters = replace(hours, periods=4 * hours.periods, period_minutes=15, steps=steps)
-    short, long = (clear_verified(market, rule) for market in (quarters, hours))
+@pytest.mark.parametrize("seed", range(15))
+def test_hourly_orders_clear_in_quarter_hours_as_they_do_in_hours(seed, rule, cap):
+    drawn = random_market(seed, "lines")
+    convex = drawn.steps.take(drawn.steps.bid == NONE)
+    hours = replace(book(zones=drawn.zones, periods=drawn.periods), steps=convex, lines=drawn.lines)
+    lines = drawn.lines.take(np.arange(len(drawn.lines)).repeat(4))
+    quarters = replace(
+        hours,
+        periods=4 * hours.periods,
+        period_minutes=15,
+        steps=long_steps(convex.having(period=4 * convex.period, duration=4)),
+        lines=lines.having(period=4 * lines.period + np.arange(len(lines)) % 4),
+    )
+    short, long = (clear_verified(m, rule, Options(price_cap=cap)) for m in (quarters, hours))
     assert short.summary["welfare"] == approx(long.summary["welfare"])
     assert short.dispatch.ratio == approx(long.dispatch.ratio.repeat(4))
     assert short.prices.price == approx(long.prices.price.repeat(4))
@@ -151,6 +165,48 @@ def test_a_child_may_hold_its_parent_up_at_a_rivals_expense(engine):
     outcome = clear_verified(market, "european", Options(engine=engine))
     assert outcome.bids.commitment.tolist() == [1, 1, 1, 1]
     assert outcome.summary["welfare"] == approx(1600 - 6 * 40 - 6 * 45 - 4 * 20)
+
+
+def tied_child(*third_period):
+    """The parent sells at 74 in period 3, and its child ties with a rival for the group's room."""
+    demand = [buy(mw, price, period=t) for t in (1, 2) for mw, price in ((3, 1000), (20, 50))]
+    child = block(sell(10, 10), min_ratio=0, group="g", parent=0)
+    rival = block(sell(10, 10, period=2), min_ratio=0, group="g")
+    return book(*demand, *third_period, block(sell(10, 74, period=3)), child, rival)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_tie_goes_to_the_child_as_far_as_its_parent_needs(engine):
+    market = tied_child(buy(20, 50, period=3))
+    outcome = clear_verified(market, "european", Options(engine=engine))
+    assert (outcome.summary["status"], outcome.summary["welfare"]) == ("optimal", approx(5860))
+    assert outcome.dispatch.ratio[-3:] == approx([1, 0.6, 0.4])
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_selection_that_fails_without_proof_stays_in_the_bound(engine, monkeypatch):
+    """At 50 in period 3 the child can carry its parent, and at 0 it cannot."""
+    market, options = (
+        tied_child(buy(10, 50, period=3), buy(10, 0, period=3)),
+        Options(engine=engine),
+    )
+    assert clear_verified(market, "european", options).summary["welfare"] == approx(5860)
+    real = european._family_profits
+    monkeypatch.setattr(european, "_family_profits", lambda *given: real(*given[:2], np.zeros(3)))
+    summary = clear_verified(market, "european", options).summary
+    assert (summary["status"], summary["bound"]) == ("feasible", approx(5860))
+    assert summary["welfare"] < 5000
+
+
+def test_schedules_are_sought_beyond_the_cap():
+    children = (block(sell(10, price), parent=0, group="g") for price in (5000, 6000))
+    prices = clear_verified(book(buy(10, 20), block(sell(10, 5000)), *children), "chp").prices
+    assert (prices.price_low, prices.price, prices.price_high) == (
+        approx(20),
+        approx(2510),
+        approx(5000),
+    )
+    assert not prices.rests_on_limit.any()
 
 
 def test_a_flexible_child_is_priced_at_the_true_hull():

@@ -31,6 +31,11 @@ def test_a_partly_accepted_interpolated_step_must_set_the_price_at_its_own_point
     assert_caught(SLOPED, forged, "an interpolated step is not accepted up to where")
 
 
+def test_it_leaves_no_interval_around_that_price():
+    forged = with_value(verified(SLOPED), "prices.price_high", 0, 25.001)
+    assert_caught(SLOPED, forged, "a price interval is wider")
+
+
 def test_welfare_counts_an_interpolated_step_at_its_mean_price():
     assert_caught(SLOPED, with_summary(verified(SLOPED), welfare=25 * 70, bound=25 * 70), "welfare")
 

@@ -83,6 +83,9 @@ def test_a_closed_duality_gap_alone_does_not_make_hull_prices(monkeypatch):
     assert chp.summary["lost_opportunity"] == pytest.approx(gap) == 5 * (50 - 30)
     assert chp.summary["exact_hull"] is False
     assert "approximate convex hull prices" in chp.summary["warnings"][0]
+    assert_caught(market, with_summary(chp, warnings=[]), "no warning says so")
+    for rule in ("join", "min_make_whole"):
+        assert verified(market, rule).summary["warnings"] == chp.summary["warnings"]
     assert_caught(market, with_summary(chp, exact_hull=True), "the relaxation left the hull")
 
 

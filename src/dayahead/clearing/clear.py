@@ -19,10 +19,6 @@ from dayahead.solver.clock import Clock
 from dayahead.solver.engine_choice import load_engine
 
 _DEFAULTS = Options()
-_APPROXIMATE = (
-    "The prices are approximate convex hull prices: the time ran out before the hull of the groups "
-    "and families was complete, so other prices may leave less lost opportunity."
-)
 _UNPROVED = {
     "interrupt": "Interrupted",
     "time_limit": "Stopped by the time limit",
@@ -68,7 +64,7 @@ def clear_market(
         "notes": [*summary["notes"], *pricing.notes],
         "warnings": [
             *summary["warnings"],
-            *[_APPROXIMATE] * (summary["exact_hull"] is False),
+            *pricing.warnings,
             *limit_warnings(market, outcome.prices, options),
             *storage_warnings(market, outcome.storage),
         ],

@@ -15,12 +15,19 @@ from dayahead.solver.clock import Clock
 from dayahead.solver.dispatch_choice import TiedDispatches
 from dayahead.solver.engine import Engine
 from dayahead.solver.engine_choice import load_engine
+from dayahead.solver.european import european_dispatches
 from dayahead.solver.formulation import Formulation, Restriction
 from dayahead.solver.support import (
     curve_interval,
     european_duals,
     fixed_commitment_duals,
     relaxation_duals,
+)
+
+_APPROXIMATE = (
+    "The run rests on approximate convex hull prices: the time ran out before the hull of the "
+    "groups and families was complete. A higher time_limit may give other prices, which leave less "
+    "lost opportunity."
 )
 
 
@@ -36,11 +43,13 @@ class Auction:
     ) -> None:
         converted = int((market.bids.kind == Kind.MIN_INCOME).sum())
         self._notes = (CONVERSION_NOTE.format(count=converted),) if converted else ()
+        self._warnings: tuple[str, ...] = ()
         self.market, self._options, self._clock = as_paper_bids(market), options, clock
         self._formulation = Formulation(self.market)
         self._engine = engine = open_engine(self._formulation, options, clock)
         self._solution = engine.best_european_selection() if european else engine.best_selection()
-        self._ties = TiedDispatches(self._formulation, self._solution.allocation)
+        choose = european_dispatches if european else TiedDispatches
+        self._ties = choose(self._formulation, self._solution.allocation)
         self.allocation = self._ties.chosen()
 
     def marginal_prices(self, *, no_losses: bool = False, also: Polytope | None = None) -> Prices:
@@ -55,7 +64,9 @@ class Auction:
         """Convex hull prices of the market, or of a restriction of it."""
         opened = partial(open_engine, options=self._options, clock=self._clock)
         pricing = HullPricing(self._formulation, self._engine, opened, self._options, self._clock)
-        return pricing.hull(self.allocation, restriction)
+        hull = pricing.hull(self.allocation, restriction)
+        self._warnings = () if hull.exact else (_APPROXIMATE,)
+        return hull
 
     def priced_at_hull(self, hull: Hull, **more: Any) -> Pricing:
         return self.priced(hull.prices, relaxation=hull.relaxation, exact_hull=hull.exact, **more)
@@ -76,5 +87,6 @@ class Auction:
             bound=self._solution.bound,
             proved=self._solution.proved,
             notes=self._notes,
+            warnings=self._warnings,
             **more,
         )

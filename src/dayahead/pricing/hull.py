@@ -8,6 +8,7 @@ their intervals.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from dayahead.market.participants import block_terms, participant_has, rivals
 from dayahead.pricing.options import Options
 from dayahead.pricing.price_choice import midpoint_prices
 from dayahead.pricing.schedules import Schedules
-from dayahead.settlement.accounts import per_bid, step_margins
+from dayahead.settlement.accounts import per_bid, step_margins, welfare
 from dayahead.settlement.families import Families
 from dayahead.solver.clock import Clock
 from dayahead.solver.engine import Engine
@@ -30,6 +31,8 @@ from dayahead.solver.support import curve_interval, relaxation_duals
 
 # Rounds of new schedules that are still made once the time is up.
 _LATE_ROUNDS = 30
+# An open end is tested out to so many times the largest of the limits and the bids' prices.
+_FAR = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,16 +72,27 @@ class HullPricing:
             )
 
         add_best(plain.prices.value)
-        late = 0
+        late, limits = 0, [self.options.price_floor, self.options.price_cap]
+        far = _FAR * np.abs([*limits, *market.steps.price[market.steps.bid != NONE]]).max()
         while (late := late + self.clock.expired()) <= _LATE_ROUNDS:
             other = Formulation(schedules.market())
             within = restriction and schedules.restriction(restriction, other.market)
             prices, mixed, duals = self._solved(other, self.open_engine(other), within)
             if any(map(add_best, prices.with_wider_limits())):
                 continue
-            if not sum(map(add_best, _extremes(duals, prices))):
-                return Hull(prices, schedules.allocation(mixed))
+            if not sum(map(add_best, _extremes(duals, prices, far))):
+                return self._preferring(plain, Hull(prices, schedules.allocation(mixed)))
         return replace(plain, exact=False)
+
+    def _preferring(self, plain: Hull, hull: Hull) -> Hull:
+        """Where the plain relaxation is worth no more, its prices are hull prices, and stand."""
+        most, true = (welfare(self.formulation.market, one.relaxation) for one in (plain, hull))
+        value, options = plain.prices.value, self.options
+        is_within = options.price_floor <= value.min() and value.max() <= options.price_cap
+        if most > true + 1e-6 + 1e-14 * abs(true) or not is_within:
+            return hull
+        low, high = np.minimum(hull.prices.low, value), np.maximum(hull.prices.high, value)
+        return replace(hull, prices=replace(plain.prices, low=low, high=high))
 
     def _solved(
         self, formulation: Formulation, engine: Engine, restriction: Restriction | None
@@ -91,10 +105,9 @@ class HullPricing:
         # tells what they allow.
         steps = market.steps
         has_bids = np.isin(np.arange(len(market.zones)), steps.zone[steps.bid != NONE])
-        is_open = market.products.prices(has_bids.repeat(market.periods).astype(float)) > 0
-        low, high = np.where(is_open, np.inf, curve_interval(program, x))
-        duals = relaxation_duals(formulation, x)
-        return midpoint_prices(market, duals, (low, high), self.options), relaxed, duals
+        duals, own = relaxation_duals(formulation, x), curve_interval(program, x)
+        prices = midpoint_prices(market, duals, own, self.options, has_bids.repeat(market.periods))
+        return prices, relaxed, duals
 
 
 def _beyond_hull(market: Market, allowed: Bools, ceiling: Floats) -> Bools:
@@ -107,20 +120,25 @@ def _beyond_hull(market: Market, allowed: Bools, ceiling: Floats) -> Bools:
     return participant_has(bids, np.where(is_capped, grouped | is_child, grouped & is_child))
 
 
-def _extremes(duals: Polytope, prices: Prices) -> Iterator[Floats]:
-    """Supporting prices that reach each end of each node's interval."""
-    low, high, nodes = prices.low, prices.high, len(prices.low)
-    wide = np.flatnonzero(high - low > 1e-7 + 1e-12 * np.abs(prices.value))
-    if not len(wide):
-        return
-    weight = np.pad(np.ones(nodes), (0, len(duals.lower) - nodes))
-    inside = Region(duals).nearest(np.pad(prices.value, (0, len(weight) - nodes)), weight)
-    lower, upper = duals.lower.copy(), duals.upper.copy()
-    lower[:nodes], upper[:nodes] = low, high
-    simplex = Simplex(replace(duals, lower=lower, upper=upper).moves_from(inside))
-    reached = np.zeros((2, nodes), bool)
-    for node in wide:
-        for end, sign in enumerate((-1.0, 1.0)):
+def _extremes(duals: Polytope, prices: Prices, far: float) -> Iterator[Floats]:
+    """Supporting prices that reach each end of each node's interval.
+
+    An end may be open only for want of a schedule, so there they also reach `far` out.
+    """
+    nodes = len(prices.value)
+    wide = np.flatnonzero(prices.high - prices.low > 1e-7 + 1e-12 * np.abs(prices.value))
+    region, weight = Region(duals), np.pad(np.ones(nodes), (0, len(duals.lower) - nodes))
+    boxes = [(prices.low, prices.high)]
+    if np.isinf(ends := region.ranges(nodes)).any():
+        boxes.append(tuple(np.where(np.isinf(ends), np.sign(ends) * far + prices.value, ends)))
+        wide = np.union1d(wide, np.flatnonzero(np.isinf(ends).any(axis=0)))
+    inside = region.nearest(np.pad(prices.value, (0, len(weight) - nodes)), weight)
+    for low, high in boxes if len(wide) else ():
+        lower, upper = duals.lower.copy(), duals.upper.copy()
+        lower[:nodes], upper[:nodes] = low, high
+        simplex = Simplex(replace(duals, lower=lower, upper=upper).moves_from(inside))
+        reached = np.zeros((2, nodes), bool)
+        for node, (end, sign) in product(wide, enumerate((-1.0, 1.0))):
             if not reached[end, node]:
                 simplex.set_objective(wide, sign * (wide == node))
                 vertex = (inside + simplex.solve_to_optimum())[:nodes]

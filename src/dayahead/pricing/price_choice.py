@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats, Ints
+from dayahead.arrays import Bools, Floats
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.region import Region
 from dayahead.lp.rounding import ROUNDING
@@ -12,7 +12,7 @@ from dayahead.lp.simplex import Simplex
 from dayahead.lp.sparse import Entries
 from dayahead.market import Market
 from dayahead.market.outcome import Prices
-from dayahead.market.products import Products
+from dayahead.pricing.long_prices import Stretches
 from dayahead.pricing.options import Options
 from dayahead.solver.support import AT_BOUND
 
@@ -27,29 +27,37 @@ _FARTHEST_AIM = 0.01 / AT_BOUND
 
 
 def midpoint_prices(
-    market: Market, duals: Polytope, own: tuple[Floats, Floats], options: Options
+    market: Market,
+    duals: Polytope,
+    own: tuple[Floats, Floats],
+    options: Options,
+    by_support: Bools | bool = False,
 ) -> Prices:
     """The supporting prices nearest to the middle of each node's `own` interval.
 
-    `own` has an interval per product. An infinite end is taken from the supporting interval.
+    `own` has an interval per product. An infinite end is taken from the supporting interval, and so
+    are both ends of the nodes that are marked `by_support`.
     """
-    whole, reference = Region(duals), market.reference_prices
-    nodes, products, steps = market.nodes, market.products, market.steps
-    ends = np.array(whole.ranges(len(products)))
+    nodes, steps, reference = market.nodes, market.steps, market.reference_prices
+    stretches = Stretches(market, np.array(own))
+    duals, guide = stretches.with_means(duals), stretches.guides()
+    allowed, whole = np.where(by_support, np.inf, stretches.allowed()), Region(duals)
+    ends = np.array(whole.ranges(nodes + stretches.count))
     is_open = np.isinf(ends).any()
     highest_bid = np.fmax(np.abs(steps.price), np.abs(steps.price_end)).max(initial=0)
-    guide = _guides(products, (np.isinf(own) & np.isinf(ends)).sum(axis=0) > 0)
 
     def choose(limits: Floats) -> tuple[Floats, Floats, Floats]:
-        region, (low, high) = whole, ends
+        region, closed = whole, ends
         if is_open:
-            region = Region(_closed(duals, whole.any_point(), low[:nodes], high[:nodes], limits))
-            low, high = region.ranges(len(products), bounded=True)
+            region = Region(
+                _closed(duals, whole.any_point(), ends[:, :nodes], ends[:, guide], limits)
+            )
+            closed = np.array(region.ranges(ends.shape[1], bounded=True))
         farthest = max(_FARTHEST_AIM, highest_bid, *np.abs(limits))
-        target = np.where(np.isinf(own), (low, high), own).mean(axis=0).clip(-farthest, farthest)
-        target = target[guide]
+        middle = np.where(np.isinf(allowed), closed[:, guide], allowed).mean(axis=0)
+        target = middle.clip(-farthest, farthest)
         target[market.node(reference.zone, reference.period)] = reference.price
-        return _nearest(region, target, limits), low[:nodes], high[:nodes]
+        return _nearest(region, target, limits), closed[0, :nodes], closed[1, :nodes]
 
     limits, wider = _limits(options)
     value, low, high = choose(limits)
@@ -65,20 +73,6 @@ def nearest_prices(duals: Polytope, target: Prices, options: Options) -> Prices:
     if target.shift.any() or _reaches(value, limits):
         moved = _nearest(region, target.value + target.shift, wider)
     return Prices(value, value, value, _shift(value, moved, options))
-
-
-def _guides(products: Products, is_open: Bools) -> Ints:
-    """Per node, the product whose aim it takes.
-
-    Long steps bound only the mean of their periods' prices. A node that nothing else bounds follows
-    them: the shortest product with bounds of its own, if there is one.
-    """
-    guide = np.arange(products.nodes)
-    long = products.nodes + products.long
-    order = np.argsort(is_open[long], kind="stable")
-    node, first = np.unique(products.node[order], return_index=True)
-    guide[node] = np.where(is_open[node], long[order][first], node)
-    return guide
 
 
 def _nearest(region: Region, target: Floats, limits: Floats) -> Floats:
@@ -114,11 +108,17 @@ def _tidy(prices: Floats) -> Floats:
     return np.where(np.abs(values - rounded) < 1e-10, rounded, values)[place] + 0.0
 
 
-def _closed(duals: Polytope, inside: Floats, low: Floats, high: Floats, limits: Floats) -> Polytope:
-    """Bound the open ends by the price limits, widened no more than the bids require."""
-    no_floor, no_cap = np.flatnonzero(np.isinf(low)), np.flatnonzero(np.isinf(high))
-    floor = np.minimum(limits[0], high[no_floor])
-    cap = np.maximum(limits[1], low[no_cap])
+def _closed(
+    duals: Polytope, inside: Floats, ends: Floats, mean: Floats, limits: Floats
+) -> Polytope:
+    """Bound the open `ends` by the price limits, widened no more than the bids require.
+
+    `mean` has the ends of each node's guide, which the limits must not cut either.
+    """
+    no_floor, no_cap = (np.flatnonzero(np.isinf(end)) for end in ends)
+    bounded = np.vstack([ends, mean])
+    floor = np.min(bounded, axis=0, where=np.isfinite(bounded), initial=limits[0])[no_floor]
+    cap = np.max(bounded, axis=0, where=np.isfinite(bounded), initial=limits[1])[no_cap]
     rows, widening = np.arange(len(floor) + len(cap)), len(duals.lower)
     sign = np.repeat([-1.0, 1.0], [len(floor), len(cap)])
     opened = np.concatenate([no_floor, no_cap])

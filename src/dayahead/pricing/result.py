@@ -14,3 +14,4 @@ class Pricing(Decision):
     # Why the outcome is not proved, if the time limit is not the reason.
     message: str = ""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, positions, total_by
-from dayahead.lp.polytope import Polytope
+from dayahead.lp.polytope import Polytope, rows_only
 from dayahead.lp.region import Region
 from dayahead.lp.rounding import ROUNDING
 from dayahead.lp.sparse import Entries
@@ -24,7 +24,10 @@ _INDIFFERENT = 2e-9
 class TiedDispatches:
     """All dispatches as good as a given optimal one, as moves of its indifferent columns."""
 
-    def __init__(self, formulation: Formulation, optimal: Allocation) -> None:
+    def __init__(
+        self, formulation: Formulation, optimal: Allocation, also: Polytope | None = None
+    ) -> None:
+        """`also` has further rows over the program's columns, which `optimal` need not meet."""
         self._formulation = formulation
         program, whole = formulation.program, formulation.program.polytope
         x = formulation.point(optimal)
@@ -55,6 +58,12 @@ class TiedDispatches:
             np.where(binds, 0, -np.inf),
             np.where(binds, 0, slack),
         )
+        if also:
+            own = also.matrix.take(tied[also.matrix.col])
+            per_mw = Entries(own.row, self._position[own.col], own.value / program.size[own.col])
+            used = also.matrix.times(x, len(also.row_upper))
+            rows = rows_only(per_mw, also.row_lower - used, also.row_upper - used)
+            self._moves = self._moves.extended(rows)
         self._region = Region(self._moves)
         self._chosen = self._choose()
 

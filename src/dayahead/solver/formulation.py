@@ -20,6 +20,8 @@ from dayahead.solver.stores import StorageColumns
 
 # MW. Less is rounding. A convex step has more room, as no bid's accounts rest on its volume.
 _DUST, _CONVEX_DUST = 5e-11, 2e-9
+# EUR/MWh.
+_SAME_PRICE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,8 @@ class Formulation:
         whole = ratio.round()
         dust = np.where(steps.bid == NONE, _CONVEX_DUST, _DUST)
         is_whole = np.abs(ratio - whole) * np.maximum(np.abs(steps.quantity), 1) < dust
+        # On a steep slope, even such dust sets the price.
+        is_whole[sloped] &= np.abs(ratio - whole)[sloped] * steps.rise[sloped] < _SAME_PRICE
         ratio = np.where(is_whole, whole, ratio)
         flow, position = self.network.flows_and_positions(x[self.network_columns])
         flow, position = (np.where(np.abs(mw) < _DUST, 0, mw) for mw in (flow, position))

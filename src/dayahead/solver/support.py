@@ -52,11 +52,11 @@ def fixed_commitment_duals(program: Program, x: Floats) -> Polytope:
     return replace(rows, lower=lower, upper=upper)
 
 
-def european_duals(formulation: Formulation, x: Floats) -> Polytope:
-    """As with fixed commitments, and no accepted bid loses, counted with its descendants."""
+def european_duals(formulation: Formulation, x: Floats, among: Bools | bool = True) -> Polytope:
+    """As with fixed commitments, and no accepted bid `among` these loses with its descendants."""
     program, parent = formulation.program, formulation.market.bids.parent
     schedules, gain = _schedules(formulation, x, program.nodes)
-    on = x[: program.bids] > 0.5
+    on = (x[: program.bids] > 0.5) & among
     schedules, gain = schedules.take(on[schedules.col]), gain * on
     parts, total = [schedules], gain.copy()
     ancestor = parent

@@ -154,6 +154,8 @@ def _check_relaxation(
             is_hull is False and _may_be_approximate(book, choices.block_ceiling),
             f"exact_hull is {is_hull} without cause",
         )
+        warned = "approximate convex hull prices" in str(summary["warnings"])
+        found.require(warned, "exact_hull is false, and no warning says so")
     return relaxation
 
 
@@ -171,9 +173,11 @@ def _check_intervals(
     # A long step bounds only the mean of its periods' prices.
     short = book.convex & (steps.duration == 1)
     for end in (prices.price_low, prices.price_high):
-        forgone = book.forgone(book.gains(end), supported.ratio) * short
-        found.at_most(forgone, EUR, "a price interval is wider than a step allows", "step")
-    _check_interpolated(found, accounts, supported.ratio)
+        gain, failure = book.gains(end), "a price interval is wider than a step allows"
+        found.at_most(book.forgone(gain, supported.ratio) * short, EUR, failure, "step")
+        found.at_most(_off_own_point(book, gain, supported.ratio) * short, MW, failure, "step")
+    failure = "an interpolated step is not accepted up to where its own price meets the market's"
+    found.at_most(_off_own_point(book, accounts.gain, supported.ratio), MW, failure, "step")
     marginal = short & (
         np.minimum(supported.ratio, 1 - supported.ratio) * np.abs(steps.quantity) > MW
     )
@@ -181,17 +185,13 @@ def _check_intervals(
     found.everywhere(~(marginal & prices.rests_on_limit[node]), failure, "step")
 
 
-def _check_interpolated(found: Findings, accounts: Accounts, ratio: Floats) -> None:
-    """Such a step sets the price at its own point. Off that point it forgoes too little to show."""
-    book = accounts.book
+def _off_own_point(book: Book, gain: Floats, ratio: Floats) -> Floats:
+    """The MW by which each interpolated step misses its best ratio. Near it, little is forgone."""
     if not book.fall.any():
-        return
-    least, most = (
-        book.best_ratio(accounts.gain + side * EUR_PER_MWH * book.mwh) for side in (-1, 1)
-    )
+        return book.fall
+    least, most = (book.best_ratio(gain + side * EUR_PER_MWH * book.mwh) for side in (-1, 1))
     off = np.maximum(least - ratio, ratio - most) * np.abs(book.market.steps.quantity)
-    failure = "an interpolated step is not accepted up to where its own price meets the market's"
-    found.at_most(off * (book.fall > 0), MW, failure, "step")
+    return off * (book.fall > 0)
 
 
 def _aic_ceiling(accounts: Accounts, outcome: Outcome) -> Floats:

@@ -12,7 +12,7 @@ from dayahead.lp.sparse import Entries
 from dayahead.market import NONE
 from dayahead.market.participants import group_of
 from dayahead.solver.engine import is_clear_gain
-from dayahead.solver.european import passes_by_prices, shrinking_decides
+from dayahead.solver.european import PriceTest, shrinking_decides
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.window import WindowLP
 
@@ -23,6 +23,7 @@ _UNMOVED = 1e-9
 class NoLossTest:
     def __init__(self, formulation: Formulation, lp: WindowLP) -> None:
         self._formulation, self._lp, self._minimum = formulation, lp, formulation.block_minimum
+        self.by_prices = PriceTest(formulation)
         self._always_on = formulation.program.polytope.lower[: formulation.program.bids]
         group = group_of(formulation.market.bids)
         least_minimum = np.ones(len(group) + 1)
@@ -55,7 +56,7 @@ class NoLossTest:
         self._lp.solve_precisely(selection, selection)
         x = self._lp.point()
         x[: len(selection)] = selection
-        return passes_by_prices(self._formulation, x)
+        return self.by_prices.passes(x, value)
 
     def one_must_change(self, selection: Bools) -> Bools:
         """The bids of which one must change, if the best selection of a subproblem fails.

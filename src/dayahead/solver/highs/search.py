@@ -28,7 +28,8 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
         incumbent.offer(lp.solve_precisely(selection, selection), selection)
     # Choosing prices, settling, storing and checking take about as long as the relaxation did.
     clock.reserve(root.seconds)
-    tree = Tree(root, incumbent, NoLossTest(formulation, lp) if european else None)
+    test = NoLossTest(formulation, lp) if european else None
+    tree = Tree(root, incumbent, test)
     with closing(HeuristicSchedule(root, incumbent, clock, threads)) as heuristic:
         while not tree.done and not clock.expired():
             welfare = np.nan if incumbent.selection is None else incumbent.value * hours
@@ -36,8 +37,10 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
             if not (european and heuristic.run_if_due(tree.nodes)):
                 tree.step()
 
+    undecided = test.by_prices.undecided if test else -np.inf
+    bound, proved = max(tree.bound, undecided), tree.done and not incumbent.is_beaten_by(undecided)
     if incumbent.selection is None:
-        if tree.done:
+        if proved:
             raise InfeasibleError(
                 "No selection of bids serves the fixed exchanges under this rule."
             )
@@ -45,5 +48,5 @@ def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solutio
     value = lp.solve_precisely(incumbent.selection, incumbent.selection)
     x = lp.point()
     x[:bids] = incumbent.selection
-    clock.record(value * hours, tree.bound * hours, final=True)
-    return Solution(formulation.allocation(x), tree.bound * hours, tree.done)
+    clock.record(value * hours, bound * hours, final=True)
+    return Solution(formulation.allocation(x), bound * hours, proved)

@@ -2,7 +2,7 @@
 
 from dayahead.market.outcome import Allocation
 from dayahead.solver.clock import Clock
-from dayahead.solver.engine import Solution
+from dayahead.solver.engine import WELFARE_TOLERANCE, Solution
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.pyomo.master import MasterProblem, Point
 from dayahead.solver.pyomo.search import Search, solve_relaxation
@@ -36,5 +36,8 @@ class PyomoEngine:
         proved = search.proved
         if proved:
             best = earliest_of_ties(search, best)
-        self._clock.record(best.welfare, max(search.bound, best.welfare), final=True)
-        return Solution(best.allocation, max(search.bound, best.welfare), proved)
+        undecided = search.by_prices.undecided
+        bound = max(search.bound, best.welfare, undecided)
+        self._clock.record(best.welfare, bound, final=True)
+        proved &= undecided <= best.welfare + WELFARE_TOLERANCE
+        return Solution(best.allocation, bound, proved)

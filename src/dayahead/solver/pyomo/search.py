@@ -10,7 +10,7 @@ from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.market import NONE
 from dayahead.solver.clock import Clock
 from dayahead.solver.engine import WELFARE_TOLERANCE, is_clear_gain
-from dayahead.solver.european import passes_by_prices, shrinking_decides
+from dayahead.solver.european import PriceTest, shrinking_decides
 from dayahead.solver.formulation import Formulation, Restriction
 from dayahead.solver.pyomo.master import MasterProblem, Point
 
@@ -24,7 +24,7 @@ class Search:
     def __init__(
         self, master: MasterProblem, formulation: Formulation, clock: Clock, *, european: bool
     ) -> None:
-        self._formulation = formulation
+        self._formulation, self.by_prices = formulation, PriceTest(formulation)
         self.master, self.clock, self.european = master, clock, european
         self.everything = np.ones(len(master.always_on), bool)
         started = perf_counter()
@@ -55,7 +55,7 @@ class Search:
                     break
                 # The master gained from its integrality tolerance, or ran out of time.
                 self._exclude(selection)
-        if self.bound == -math.inf:
+        if max(self.bound, self.by_prices.undecided) == -math.inf:
             raise InfeasibleError(
                 "no selection of bids serves the fixed exchanges"
                 + (" at prices at which no accepted bid loses" if self.european else "")
@@ -79,7 +79,7 @@ class Search:
             gains = is_clear_gain(shrunk.welfare - point.welfare, point.welfare)
             if not (gains and shrinking_decides(self.master.market.bids, selection)):
                 x = self._formulation.point(point.allocation)
-                if passes_by_prices(self._formulation, x):
+                if self.by_prices.passes(x, point.welfare):
                     return point
             elif is_clear_gain(shrunk.welfare - self.bound, point.welfare):
                 self._exclude_supersets(selection, shrunk)
