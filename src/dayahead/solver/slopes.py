@@ -1,8 +1,7 @@
 """Interpolated steps, added up into each product's curve.
 
 Written as supply, such a step sells evenly between a low and a high price. The steps of a product
-overlap, so the curve is cut at every price where one starts or ends, or where a flat segment lies.
-The *slopes* between those prices do not overlap, and so have a place in the merit order.
+overlap. The pieces of their sum, the *slopes*, do not, and so have a place in the merit order.
 
 A slope may hold 100 GW within a cent, or 0.1 MW over thousands of euros. So positions are always
 measured from a nearby end, and never as a price or as a running total.
@@ -12,6 +11,7 @@ import numpy as np
 
 from dayahead.arrays import Floats, Ints, total_by
 from dayahead.market import Market
+from dayahead.market.pieces import Pieces
 
 
 class Slopes:
@@ -24,17 +24,10 @@ class Slopes:
         self._product, self._products = market.products.of_step[self.steps], len(market.products)
         self._low, self._high = np.sort([own.price, own.price_end], axis=0)
         self._rise = self._high - self._low
-        # Complex numbers sort by their real part first, and so keep both keys exact.
-        ends = [self._product + 1j * price for price in (self._low, self._high)]
-        flats = flat_product + 1j * flat_price if len(own) else np.zeros(0)
-        cuts, place = np.unique(np.concatenate([*ends, flats]), return_inverse=True)
-        first, last = place[: 2 * len(own)].reshape(2, -1)
-        density = _covering(first, last, np.abs(own.quantity) / self._rise, len(cuts))
-        kept = np.flatnonzero(density)
+        pieces = Pieces(own, self._product, flat_product, flat_price)
         # Per slope, in merit order.
-        self.product, self.price = cuts.real[kept].astype(int), cuts.imag[kept]
-        self.rise = cuts.imag[kept + 1] - self.price
-        self.width = density[kept] * self.rise
+        self.product, self.price, self.rise = pieces.curve, pieces.low, pieces.high - pieces.low
+        self.width = pieces.volumes(np.abs(own.quantity))
 
     def shares(self, sold: Floats) -> Floats:
         """From the MW that each slope sells to the share that each step does."""
@@ -66,22 +59,3 @@ class Slopes:
         start[product], beyond[product] = self._low[step], shares[step] * self._rise[step]
         within = (start[self.product] - self.price) + beyond[self.product]
         return self.width * np.clip(within / self.rise, 0, 1)
-
-
-def _covering(first: Ints, last: Ints, values: Floats, size: int) -> Floats:
-    """Per position, the sum of the values whose range [first, last) holds it.
-
-    A running sum would leave the rounding of large values in small ones. So each range is split
-    into aligned runs of 1, 2, 4, ... positions, and nothing is ever subtracted.
-    """
-    total, level = np.zeros(size), 0
-    while len(first):
-        odd_first, odd_last = first & 1, last & 1
-        runs = total_by(first, values * odd_first, size) + total_by(
-            last - 1, values * odd_last, size
-        )
-        total += runs[np.arange(size) >> level]
-        first, last, level = (first + odd_first) >> 1, last >> 1, level + 1
-        left = first < last
-        first, last, values = first[left], last[left], values[left]
-    return total
