@@ -26,12 +26,18 @@ def test_a_column_of_flat_steps_keeps_the_digest(tmp_path):
         ("price,End price", "10,20"),
         ("Price from,Price to", "10,20"),
         ("PI0,PI1", "10,20"),
-        ("price,price_end (ct/kWh)", "10,2"),
+        ("price (EUR/MWh),price_end (ct/kWh)", "10,2"),
     ],
 )
 def test_other_headings(tmp_path, headings, cells):
     steps = read(tmp_path, orders=f"zone,period,side,quantity,{headings}\nA,1,sell,5,{cells}").steps
     assert (steps.price.tolist(), steps.price_end.tolist()) == ([10], [20])
+
+
+@pytest.mark.parametrize("headings", ["price (ct/kWh),price_end", "price,price_end (ct/kWh)"])
+def test_a_unit_on_one_price_alone_is_refused(tmp_path, headings):
+    [fault] = faults(tmp_path, orders=f"zone,period,side,quantity,{headings}\nA,1,sell,5,2,4\n")
+    assert "give both headings their unit" in fault
 
 
 @pytest.mark.parametrize(

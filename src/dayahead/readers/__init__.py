@@ -1,5 +1,6 @@
 """From files to a checked Market. Each format's reader is imported when it is needed."""
 
+import re
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -40,9 +41,20 @@ def choose_instance(path: Path | str, instance: str | None) -> tuple[Instance, t
     if len(chosen) != 1:
         held = listed([one.name for one in found.instances])
         if not chosen:
+            _raise_faults_of_days(found.instances, instance or "")
             raise refusal(str(path), f"it has no instance named {instance!r}, only {held}")
         raise refusal(str(path), f"it holds {len(chosen)} instances; choose one of {held}")
     return chosen[0], found.warnings
+
+
+def _raise_faults_of_days(instances: tuple[Instance, ...], wanted: str) -> None:
+    """Tables with a fault are not split into days, so a day that is asked for is not found."""
+    if not (named := re.fullmatch(r"(?:(.+)-)?\d{4}-\d\d-\d\d", wanted)):
+        return
+    for one in instances:
+        is_meant = named[1] in (one.name, one.id) if named[1] else len(instances) == 1
+        if is_meant and one.format == "tidy" and not one.day:
+            tables_of(one).raise_faults()
 
 
 def validate(path: Path | str) -> list[Fault]:

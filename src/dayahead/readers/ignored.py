@@ -19,6 +19,7 @@ _OTHER_UNIT = (
     r"|(pt)?(15|30) ?m(in\w*)?)$"
 )
 _SECOND = {"end", "to", "2", "final", "upper", "high"}
+_ONE_WAY = {"charge", "charging", "discharge", "discharging", "in", "out", "store", "dispatch"}
 _LENGTH = re.compile(r"(?i)minut|resol|granul|length|mtu")
 
 
@@ -28,7 +29,8 @@ def remark_on_columns(sheet: Sheet, elsewhere: Mapping[str, str] | None = None) 
     renamed = [
         f"{heading!r} as {column}"
         for column, heading in sheet.headings.items()
-        if name_key(heading) != name_key(column)
+        # `convert` writes the second.
+        if name_key(heading) != name_key(column) and heading != "duration_periods"
     ]
     if renamed:
         findings.notes.append(f"{sheet.file}: read the columns {listed(renamed, 20)}.")
@@ -71,6 +73,12 @@ def _advice(
     # Ours is the unit that bids, and `price_unit` is another.
     if not near or (near == "unit" and _has(cells, r"(?i)[kmg]w|eur|€")):
         return None
+    if near == "efficiency" and _ONE_WAY.intersection(words_of(heading)):
+        return ". Multiply the efficiencies of charging and discharging into a column `efficiency`."
+    if near == "initial":
+        return (
+            ". The column `initial` is in MWh, so a state of charge must be multiplied by energy."
+        )
     return f". If it is {near}, rename it."
 
 

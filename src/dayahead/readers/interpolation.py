@@ -11,6 +11,15 @@ def price_ends(sheet: Sheet, start: str, end: str, price: Floats, quantity: Floa
     ends = sheet.numbers(end, None if end in sheet.layout.required else np.nan)
     if not sheet.has(end):
         return ends
+    for scaled, bare in ((start, end), (end, start)):
+        unit = sheet.unit(scaled)
+        is_bare = sheet.has(bare) and not sheet.unit_words(bare)
+        if unit and unit.factor != 1 and is_bare and not np.isnan(ends).all():
+            sheet.fault(
+                f"{sheet.headings[scaled]!r} has a unit and {sheet.headings[bare]!r} has none, so "
+                "it may be in that unit or in EUR/MWh; give both headings their unit"
+            )
+            return np.full(len(sheet), np.nan)
     # Two columns in different units may round one price differently.
     is_sloped = (np.abs(ends - price) > 4 * np.spacing(np.abs(price))) & (np.abs(quantity) > 0)
     sheet.refuse(

@@ -14,6 +14,7 @@ from tests.readers.saved import ORDERS, PAPER, faults, read, save, save_workbook
 
 CUMULATIVE = (Path(__file__).parents[2] / "cases/cumulative/orders.csv").read_text()
 HEADER = "zone,period,side,price,volume"
+SALE = "A,1,sell,5,80\n"
 LINEAR = "setting,value\ncurves,linear\n"
 OMIE = "Hora;Fecha;Pais;Unidad;Tipo Oferta;Energía;Precio\n1;15/04/2025;MI;;C;30,0;180,30\n"
 
@@ -108,8 +109,10 @@ def test_curves_add_to_orders_under_ids_of_their_own(tmp_path):
     [
         (dict(orders=CUMULATIVE), "name the table `curves`"),
         (dict(orders=ORDERS, settings=LINEAR), "the setting curves has no effect"),
-        (dict(orders=ORDERS, curves=ORDERS), "every order now counts twice"),
-        (dict(orders=ORDERS, curves=CUMULATIVE), "orders but no curve: 2."),
+        (dict(orders=curve("buy", (9, 100)) + SALE, curves=curve("buy", (9, 103)) + SALE), "twice"),
+        (dict(curves=curve("sell", *((price, 5) for price in range(7)))), "only its first point"),
+        (dict(curves=curve("buy", (1, 5), (2, 5), (3, 5)).replace("volume", "quantity")), "first"),
+        (dict(orders=ORDERS, curves=CUMULATIVE), "no curve in some periods: A (2)."),
     ],
 )
 def test_a_likely_slip_gets_one_warning(tmp_path, tables, warning):
@@ -129,6 +132,11 @@ def test_a_likely_slip_gets_one_warning(tmp_path, tables, warning):
 )
 def test_orders_that_only_resemble_curves_get_no_warning(tmp_path, orders):
     assert read(tmp_path, orders=orders).origin.warnings == ()
+
+
+def test_an_inelastic_curve_gets_no_warning(tmp_path):
+    curves = curve("buy", (-500, 5), (4000, 5)).replace("volume", "quantity")
+    assert read(tmp_path, curves=curves).origin.warnings == ()
 
 
 def test_the_days_are_those_of_curves_and_orders(tmp_path):

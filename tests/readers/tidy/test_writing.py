@@ -87,7 +87,7 @@ def test_a_long_step_is_one_row_and_a_store_none(tmp_path):
     steps = sell(4, 10, duration=3), buy(0, 9, price_end=5), buy(1, 9, price_end=5)
     write_tidy(book(*steps, stores=[store(2, 8)]), tmp_path)
     assert (tmp_path / "orders.csv").read_text().splitlines() == [
-        "zone,period,side,price,quantity,price_end,duration",
+        "zone,period,side,price,quantity,price_end,duration_periods",
         "Z0,1,sell,10,4,,3",
         "Z0,1,buy,9,0,,1",
         "Z0,1,buy,9,1,5,1",

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from dayahead.arrays import Ints
 from dayahead.clocks import SHORTEST_DAY, zone_named
 from dayahead.readers.periods.column import TimeColumn
+from dayahead.readers.periods.durations import written_durations
 from dayahead.readers.periods.stamps import Stamps
-from dayahead.readers.periods.times import DAY, Hints, Time
+from dayahead.readers.periods.times import DAY, PERIOD_MINUTES, Hints, Time
 from dayahead.readers.periods.zones import infer_time_zone
+from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.sheet import Sheet
 
 # Each row's day. They take half the memory of `Ints`, which counts for 20 million rows.
@@ -43,6 +45,9 @@ class Calendar:
     def __post_init__(self) -> None:
         dated = {name: column for name in self.sheets if (column := self._dates_of(name))}
         self.lead = max(self.book, key=lambda name: (name in dated, name == "curves"))
+        if self.column(self.lead, "period").has_whole_hours:
+            for name in self.book:
+                self._columns[name, "period"] = self.column(name, "period").with_whole_hours()
         if dated and not self.time_zone:
             self.time_zone = self._inferred_zone(
                 self.lead if self.lead in dated else next(iter(dated))
@@ -81,11 +86,11 @@ class Calendar:
 
     def first_number(self, table: str) -> int:
         """0 if a table counts its periods from it, and otherwise 1."""
-        orders, own = self.column(self.lead, "period"), self.column(table, "period")
+        lead, own = self.column(self.lead, "period"), self.column(table, "period")
         if own.hints.from_zero:
             return 0
-        # Periods that are written as the orders write them mean the same.
-        if table == self.lead or not (orders.moments or own.is_labelled > orders.is_labelled):
+        # Periods that are written as the lead writes them mean the same.
+        if table == self.lead or not (lead.moments or own.is_labelled > lead.is_labelled):
             return self._first_number_of_book
         return int(not any(own.zeros))
 
@@ -101,12 +106,12 @@ class Calendar:
         )
 
     def _first_in(self, table: str) -> int:
-        orders, periods = self.sheets[table], self.column(table, "period")
+        sheet, periods = self.sheets[table], self.column(table, "period")
         if periods.hints.from_zero or not any(periods.zeros):
             return int(not periods.hints.from_zero)
         # Our own column counts from 1, so there a 0 on one side of the market is a slip.
-        sides = np.unique(orders.cells("side").codes[periods.rows_where(periods.zeros)])
-        return int(len(sides) < 2 and orders.headings["period"].lower() == "period")
+        sides = np.unique(sheet.cells("side").codes[periods.rows_where(periods.zeros)])
+        return int(len(sides) < 2 and sheet.headings["period"].lower() == "period")
 
     @cached_property
     def _sorted(self) -> dict[str, tuple[Ints, Ordinals]]:
@@ -152,7 +157,7 @@ class Calendar:
         elif sheet.layout.name in self.book:
             sheet.refuse_cells(undated & given, name, "which does not say on which day")
         if sheet.layout.name in self.book and len(set(days) - {_EVERY_DAY}) > 1:
-            sheet.refuse(~given, f"{name} is empty, and the other orders are for several days")
+            sheet.refuse(~given, f"{name} is empty, and the other rows are for several days")
         return day_of
 
     def _day(self, time: Time | None) -> int:
@@ -190,40 +195,41 @@ class Calendar:
 
     def _check_stamps(self, table: str) -> None:
         """For times of day in the column `date`, beside numbered periods."""
-        orders = self.sheets[table]
+        sheet = self.sheets[table]
         dates, periods = (self.column(table, name) for name in ("date", "period"))
         if periods.moments or not dates.has_times_of_day:
             return
-        stamps, names = Stamps.of(dates, periods), orders.headings
+        stamps, names = Stamps.of(dates, periods), sheet.headings
         if stamps.divide_hours:
-            orders.fault(
+            sheet.fault(
                 f"{names['period']!r} gives hours, and {names['date']!r} gives parts of them; "
                 f"remove {names['period']!r} to have each part read as a period"
             )
         elif len(self.days) > 1 and not stamps.start_periods:
-            orders.findings.warnings.append(
-                f"{orders.file}: {names['date']!r} is read as the delivery day, though its times "
+            sheet.findings.warnings.append(
+                f"{sheet.file}: {names['date']!r} is read as the delivery day, though its times "
                 "are not the starts of the periods. If it is another date, rename it."
             )
 
     def _periods_run_on(self) -> bool:
         """Whether periods are numbered on past midnight, as in one auction of 48 hours."""
-        orders, periods = self.sheets[self.lead], self.column(self.lead, "period")
+        lead, periods = self.sheets[self.lead], self.column(self.lead, "period")
         if periods.moments or not self.is_dated(self.lead):
             return False
         numbers = np.array([time.period(0) if time else 0 for time in periods.times])
         first, second = (self.rows(self.lead, day) for day in self.days[:2])
         starts, later = (numbers[periods.cells.codes[rows]] for rows in (first, second))
-        if not (len(starts) and len(later)):
+        if not (len(starts) and len(later)) or later.min() <= SHORTEST_DAY:
             return False
-        lasts = orders.only(first).parsed("duration", lambda t: float(t) if t.isdecimal() else 1)
-        if later.min() <= SHORTEST_DAY or later.min() not in (
-            starts.max() + 1,
-            (starts + lasts).max(),
-        ):
+        ends, first_day = {starts.max() + 1}, lead.only(first, Findings())
+        # The length of a period is not known yet.
+        for minutes in PERIOD_MINUTES:
+            first_day.minutes = minutes
+            ends.add((starts + np.maximum(written_durations(first_day), 1)).max())
+        if later.min() not in ends:
             return False
-        orders.findings.warnings.append(
-            f"{orders.file}: the periods are numbered on from day to day, so all days are cleared "
+        lead.findings.warnings.append(
+            f"{lead.file}: the periods are numbered on from day to day, so all days are cleared "
             "as one auction. For an auction per day, start each day at period 1."
         )
         return True

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from dayahead.arrays import Bools
-from dayahead.readers.periods.times import DAY, Hints, Time, from_spreadsheet, parse
+from dayahead.readers.periods.times import DAY, Hints, Time, from_spreadsheet, parse, whole_hours
 from dayahead.readers.tables.cells import Cells
 from dayahead.readers.tables.names import means_nothing
 from dayahead.readers.tables.numbers import Readings
@@ -47,6 +47,11 @@ class TimeColumn:
             }
         return cls(cells, hints, meanings, swappable)
 
+    def with_whole_hours(self) -> "TimeColumn":
+        """With ranges such as 08-20 read by the clock."""
+        ranges = {text: time for text in self.texts if (time := whole_hours(text))}
+        return replace(self, meanings=ranges | self.meanings)
+
     def of_rows(self, cells: Cells) -> "TimeColumn":
         """Some of the column's rows, read as the whole column is."""
         return replace(self, cells=cells)
@@ -77,6 +82,11 @@ class TimeColumn:
     def hour_labels(self) -> int:
         """How many spellings are such as H1."""
         return sum(bool(t and t.number is not None and t.length == 60) for t in self.times)
+
+    @property
+    def has_whole_hours(self) -> bool:
+        """Whether it has ranges such as 00-01."""
+        return any(map(whole_hours, self.meanings))
 
     @property
     def has_dates(self) -> bool:

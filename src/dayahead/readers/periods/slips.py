@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from dayahead.arrays import Bools, Ints
-from dayahead.clocks import LONGEST_DAY
 from dayahead.phrases import listed
+from dayahead.readers.periods.durations import stated_minutes
 from dayahead.readers.periods.timeline import CHANGE_HOURS, Timeline, heading_minutes
 from dayahead.readers.periods.times import DAY
 from dayahead.readers.tables.sheet import Sheet
@@ -21,9 +21,9 @@ def remark_on_periods(timeline: Timeline, sheet: Sheet) -> None:
         _refuse_pooled_hours(timeline, sheet, period)
     if timeline.minutes < 60:
         _warn_of_hourly_rows(timeline, sheet, period)
-        _warn_of_numbered_hours(timeline, sheet, period)
     if sheet.layout.name in timeline.calendar.book:
         _say_how_read(timeline, sheet, period)
+        _say_length_of_durations(timeline, sheet)
 
 
 def _refuse_pooled_hours(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
@@ -70,19 +70,6 @@ def _warn_of_hourly_rows(timeline: Timeline, sheet: Sheet, period: Ints) -> None
         )
 
 
-def _warn_of_numbered_hours(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
-    """Hourly rows that were given a duration, and kept the numbers of their hours."""
-    per_hour = 60 // timeline.minutes
-    starts = period[timeline.duration(sheet) == per_hour]
-    overlap = (np.diff(np.unique(starts)) == 1).any()
-    if overlap and starts.max() < LONGEST_DAY and not timeline.column(sheet).moments:
-        sheet.findings.warnings.append(
-            f"{sheet.file}: rows that last an hour start in consecutive periods of "
-            f"{timeline.minutes} minutes, so they overlap. If {sheet.headings['period']!r} counts "
-            f"hours, write H1, H2, H3 or the periods 1, {1 + per_hour}, {1 + 2 * per_hour}."
-        )
-
-
 def _says_hours(sheet: Sheet) -> bool:
     return heading_minutes(sheet) == 60
 
@@ -96,23 +83,45 @@ def _only_on_the_hour(group: Ints, period: Ints, is_long: Bools, per_hour: int) 
     return row_of[(within == 0) & (several > 0)].tolist()
 
 
-def _say_how_read(timeline: Timeline, orders: Sheet, period: Ints) -> None:
-    """Unless the periods are plain numbers from 1."""
-    column = timeline.column(orders)
-    from_zero = not (column.moments or timeline.calendar.first_number(orders.layout.name))
+def _say_length_of_durations(timeline: Timeline, sheet: Sheet) -> None:
+    """A warning if there are rows whose meaning changes with it."""
+    minutes = timeline.duration_minutes
+    if not (minutes and sheet.has("duration") and minutes in (stated := stated_minutes(sheet))):
+        return
+    said = f"{sheet.file}: periods last {minutes} minutes, as the shortest duration does."
+    if np.isnan(stated).any() and not timeline.shows_times(sheet):
+        sheet.findings.warnings.append(
+            f"{said} So do the rows without one. To be sure, set period_minutes in settings."
+        )
+    else:
+        sheet.findings.notes.append(said)
+
+
+def _say_how_read(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
+    """Unless the whole book has plain numbers from 1."""
+    column = timeline.column(sheet)
+    from_zero = not (column.moments or timeline.calendar.first_number(sheet.layout.name))
     if column.moments or column.is_labelled or from_zero:
-        orders.findings.notes.append(
-            f"{orders.file}: periods last {timeline.minutes} minutes, and "
-            f"{orders.quote('period', int(period.argmin()))} is period {period.min() + 1}."
+        sheet.findings.notes.append(
+            f"{sheet.file}: periods last {timeline.minutes} minutes, and "
+            f"{sheet.quote('period', int(period.argmin()))} is period {period.min() + 1}."
+        )
+    is_mixed = len(timeline.book) > 1 and any(map(timeline.shows_times, timeline.book))
+    if is_mixed and not timeline.shows_times(sheet):
+        hours, minutes = divmod(int(period.max()) * timeline.minutes, 60)
+        sheet.findings.notes.append(
+            f"{sheet.file}: its numbers count periods of {timeline.minutes} minutes, so "
+            f"{sheet.quote('period', int(period.argmax()))} starts {hours}:{minutes:02} hours "
+            "after midnight."
         )
     is_points = any(time.length is None for time in column.moments)
     if is_points and (period[0], period[-1]) == (1, 0) and (np.diff(period) < 0).mean() < 0.05:
-        orders.findings.warnings.append(
-            f"{orders.file}: 00:00 comes last, and is read as the start of the day. If the times "
+        sheet.findings.warnings.append(
+            f"{sheet.file}: 00:00 comes last, and is read as the start of the day. If the times "
             "are the ends of their periods, write it as 24:00."
         )
     if from_zero and period.max() in (24, 48, 96) and timeline.clock_change <= 0:
-        orders.findings.warnings.append(
-            f"{orders.file}: the periods run from 0 to {period.max()}, which makes "
+        sheet.findings.warnings.append(
+            f"{sheet.file}: the periods run from 0 to {period.max()}, which makes "
             f"{period.max() + 1} of them. Is the 0 meant?"
         )

@@ -1,6 +1,7 @@
 """One day's periods: how long they last, and which of them a cell means."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, timedelta
@@ -14,7 +15,7 @@ from dayahead.market import NONE
 from dayahead.readers.limits import MAX_PERIODS
 from dayahead.readers.periods.calendar import Calendar
 from dayahead.readers.periods.column import TimeColumn
-from dayahead.readers.periods.durations import written_durations
+from dayahead.readers.periods.durations import LABEL_ADVICE, stated_minutes, written_durations
 from dayahead.readers.periods.stamps import Stamps
 from dayahead.readers.periods.times import DAY, LABEL_MINUTES, PERIOD_MINUTES, Time
 from dayahead.readers.periods.zones import ADVICE
@@ -25,6 +26,8 @@ _MINUTE = timedelta(minutes=1)
 # The hour that each European clock skips in spring, and repeats in autumn.
 CHANGE_HOURS = {"CET": 2, "WET": 1, "EET": 3}
 _FORMS = "write a number, a label such as H1 or H1Q2, a time, or a range such as 00:00-00:15"
+_REPEATED_HOUR = re.compile(r"(?i)h?\s?0?[1-4]\s?[abx](?![a-z]).*")
+_NUMBER_THE_HOURS = "as for the hour that autumn repeats; number that day's hours from 1 to 25"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,19 +55,42 @@ class Timeline:
     @cached_property
     def known_minutes(self) -> int | None:
         """The length of a period, if anything says it."""
+        return self.set_minutes or self.duration_minutes or self._shown_minutes
+
+    @cached_property
+    def duration_minutes(self) -> int | None:
+        """The length of a period, if only a duration says that it is so short."""
+        if self.set_minutes:
+            return None
+        stated = [stated_minutes(sheet) for sheet in self._telling if sheet.has("duration")]
+        shorter = (n for n in PERIOD_MINUTES if n < (self._shown_minutes or 60))
+        return next((n for n in shorter if any(n in minutes for minutes in stated)), None)
+
+    def shows_times(self, sheet: Sheet) -> bool:
+        """Whether a table's periods say when they are, as plain numbers do not."""
+        column = self.column(sheet)
+        return bool(column.moments) or any(t and self._length(t, column) for t in column.times)
+
+    @cached_property
+    def _telling(self) -> Sequence[Sheet]:
+        """Plain numbers would change their meaning with the length that another table shows."""
         periods = self.column(self.lead)
-        # Plain numbers would change their meaning with the length that another table shows.
-        shown = map(self.column, self.book) if periods.moments or periods.is_labelled else [periods]
-        lengths = [n for c in shown for time in c.times if time and (n := self._length(time, c))]
-        said = (
-            self.set_minutes,
-            min((n for n in lengths if n in PERIOD_MINUTES), default=None),
-            periods.hints.minutes,
-            self._spacing(),
-            # People call any period an hour, so that word says nothing.
-            15 if heading_minutes(self.lead) == 15 else None,
-        )
-        return next(filter(None, said), None)
+        return self.book if periods.moments or periods.is_labelled else [self.lead]
+
+    @cached_property
+    def _shown_minutes(self) -> int | None:
+        """The length that the periods show, by their cells or their heading."""
+        periods, columns = self.column(self.lead), map(self.column, self._telling)
+        lengths = {self._length(time, c) for c in columns for time in c.times if time}
+        if fitting := [n for n in PERIOD_MINUTES if n in lengths]:
+            return min(*fitting, self._spacing(of_ranges=False))
+        if periods.hints.minutes:
+            return periods.hints.minutes
+        if periods.moments:
+            return self._spacing(of_ranges=True)
+        # People call any period an hour, so that word says nothing.
+        in_heading = 15 if heading_minutes(self.lead) == 15 else None
+        return Stamps.of(self.column(self.lead, "date"), periods).minutes or in_heading
 
     @cached_property
     def time_zone(self) -> str:
@@ -103,17 +129,29 @@ class Timeline:
         if sheet not in self._durations:
             duration = covered = self._covered(sheet, "period")[1]
             if sheet.has("duration"):
-                written = written_durations(sheet)
-                sheet.refuse(
-                    (covered > 1) & (written > 0) & (written != covered),
-                    lambda row: (
-                        f"duration is {sheet.quote('duration', row)}, but the period "
-                        f"{sheet.quote('period', row)} covers {covered[row]} periods"
-                    ),
-                )
-                duration = np.where((covered == 1) & (written > 0), written, covered)
+                duration = self._with_written(sheet, covered)
             self._durations[sheet] = duration
         return self._durations[sheet]
+
+    def _with_written(self, sheet: Sheet, covered: Ints) -> Ints:
+        """A range says where it ends, but a label such as H9 may be the start of a longer row."""
+        written, column = written_durations(sheet), self.column(sheet)
+        is_label = column.rows_where([bool(t and t.number is not None) for t in column.times])
+        goes_on = (covered > 1) & is_label & (written > covered)
+        sheet.refuse(
+            (covered > 1) & (written > 0) & (written != covered) & ~goes_on,
+            lambda row: (
+                f"duration is {sheet.quote('duration', row)}, but the period "
+                f"{sheet.quote('period', row)} covers {covered[row]} periods. {LABEL_ADVICE}"
+            ),
+        )
+        if goes_on.any():
+            row = int(goes_on.argmax())
+            sheet.findings.notes.append(
+                f"{sheet.file}: the duration {sheet.quote('duration', row)} from "
+                f"{sheet.quote('period', row)} is {written[row]} periods of {self.minutes} minutes."
+            )
+        return np.where(goes_on | ((covered == 1) & (written > 0)), written, covered)
 
     def reach(self, sheet: Sheet) -> int:
         """The number of periods up to the last that a table's rows cover."""
@@ -129,7 +167,8 @@ class Timeline:
         column, first = self.column(sheet, name), self.calendar.first_number(sheet.layout.name)
         # Plain numbers are read as any others are, with the file's decimal mark.
         plain = [
-            not column.moments and (time is None or not text[0].isalpha())
+            not column.moments
+            and (not text[0].isalpha() if time else not _REPEATED_HOUR.fullmatch(text))
             for text, time in zip(column.texts, column.times, strict=True)
         ]
         is_plain = column.rows_where(plain) | ~column.given
@@ -140,8 +179,12 @@ class Timeline:
         period[is_plain] = np.where(number == FAULTY, FAULTY, number - first)
         covered = np.broadcast_to(1, len(sheet))
         if not is_plain.all():
-            may_be_long = "duration" in sheet.layout.optional
-            found = [self._span(time, column, first, may_be_long) for time in column.times]
+            # Of a last start only the beginning counts.
+            may_be_long = "duration" in sheet.layout.optional or name == "last_start"
+            found = [
+                self._span(time, column, first, may_be_long) if time else _why_no_period(text)
+                for text, time in zip(column.texts, column.times, strict=True)
+            ]
             is_fault = column.rows_where([isinstance(one, str) for one in found]) & ~is_plain
             codes = column.cells.codes
             sheet.refuse(is_fault, lambda r: f"{name} is {sheet.quote(name, r)}, {found[codes[r]]}")
@@ -159,15 +202,14 @@ class Timeline:
         zone = zone_named(self.calendar.time_zone or "CET")
         return day_minutes(self.day, zone) - DAY if self.day and zone else 0
 
-    def _spacing(self) -> int | None:
-        """The length that the orders' clock times show. A day with few goes by all the days."""
-        if not (periods := self.column(self.lead)).moments:
-            return Stamps.of(self.column(self.lead, "date"), periods).minutes
+    def _spacing(self, *, of_ranges: bool) -> int:
+        """The length that the book's clock times show. A day with few goes by all the days."""
         spacing = 60
         for sheet in self.book:
             if len((periods := self.column(sheet)).moments) < SHORTEST_DAY:
                 periods = self.calendar.column(sheet.layout.name, "period")
-            spacing = math.gcd(spacing, *(int(time.minute or 0) for time in periods.moments))
+            times = (time for time in periods.moments if of_ranges or time.length is None)
+            spacing = math.gcd(spacing, *(int(time.minute or 0) for time in times))
         return spacing if spacing in PERIOD_MINUTES else 15
 
     def _length(self, time: Time, column: TimeColumn) -> int | None:
@@ -198,22 +240,21 @@ class Timeline:
         return f"and it ends at a time {last}"
 
     def _span(
-        self, time: Time | None, column: TimeColumn, first: int, may_be_long: bool
+        self, time: Time, column: TimeColumn, first: int, may_be_long: bool
     ) -> tuple[int, int] | str:
         """The first period from 0 and the number of periods, or why the cell gives none."""
-        if time is None:
-            return f"which is not a period; {_FORMS}"
         if isinstance(length := self._true_length(time, column), str):
             return length
+        if length is not None and length < 0:
+            return "which runs past midnight; split it there, as in 20:00-24:00 and 00:00-08:00"
         covered, rest = (1, 0) if length is None else divmod(length, self.minutes)
         if rest or covered < 1 or (covered > 1 and not may_be_long):
             if length not in PERIOD_MINUTES and (covered < 1 or (length or 0) % 15):
                 return f"which lasts {length} minutes, and a period lasts 15, 30 or 60"
+            cause = f"which lasts {length} minutes, but a period lasts {self.minutes}"
             source = "by the setting period_minutes" if self.set_minutes else "in the orders"
-            return (
-                f"which lasts {length} minutes, but a period lasts {self.minutes} {source}; write "
-                "a row for each period"
-            )
+            advice = self._if_shorter if rest else "; write a row for each period"
+            return f"{cause} {source}{advice}"
         period = self._position(time, column, first, covered)
         return period if isinstance(period, str) else (period, covered)
 
@@ -231,8 +272,13 @@ class Timeline:
             hint = f"; if it is in UTC, {ADVICE}" * (time.zone == UTC)
             return f"which is not within the day{f' {self.day}' * bool(self.day)}{hint}"
         if elapsed % self.minutes:
-            return f"which is not the start of a period of {self.minutes} minutes"
+            return f"which is not the start of a period of {self.minutes} minutes{self._if_shorter}"
         return int(elapsed // self.minutes)
+
+    @property
+    def _if_shorter(self) -> str:
+        advice = "; for shorter periods, set period_minutes in settings and write hours as H1, H2"
+        return advice * (self.minutes > 15)
 
     def _elapsed(self, time: Time, column: TimeColumn) -> float | str:
         """Minutes since the day began, or why they cannot be told."""
@@ -250,6 +296,12 @@ class Timeline:
                 return "which the clock skips on that day"
             return "which the clock shows twice on that day; add its offset, such as +02:00"
         return (moment.astimezone(UTC) - midnight(self.day, zone or UTC)) / _MINUTE
+
+
+def _why_no_period(text: str) -> str:
+    return (
+        _NUMBER_THE_HOURS if _REPEATED_HOUR.fullmatch(text) else f"which is not a period; {_FORMS}"
+    )
 
 
 def heading_minutes(sheet: Sheet) -> int | None:

@@ -137,6 +137,18 @@ def parse(text: str, month_first: bool = False) -> Time | None:
         return None
 
 
+def whole_hours(text: str) -> Time | None:
+    """A range such as 08-20, read by the clock."""
+    if not (hours := _WHOLE_HOURS.fullmatch(text)):
+        return None
+    first, last = int(hours[1]), int(hours[2])
+    if first >= 24:
+        return None
+    if last % 24 == (first + 1) % 24:
+        return Time(minute=60 * first, length=60)
+    return Time(minute=60 * first, length=60 * ((last or 24) - first)) if last <= 24 else None
+
+
 def from_spreadsheet(values: list[float]) -> list[Time] | None:
     """A column of times that lost its format: days since 1899, or fractions of a day."""
     serials = all(_SERIALS.start <= value < _SERIALS.stop for value in values)
@@ -215,13 +227,9 @@ def _day(written: re.Match[str], month_first: bool) -> date:
 
 
 def _range(text: str, month_first: bool) -> Time | None:
-    if hours := _WHOLE_HOURS.fullmatch(text):
-        first, last = int(hours[1]), int(hours[2])
-        return (
-            Time(minute=60 * first, length=60)
-            if first < 24 and last % 24 == (first + 1) % 24
-            else None
-        )
+    if _WHOLE_HOURS.fullmatch(text):
+        # 9-20 may be the first and the last of twelve periods.
+        return hours if (hours := whole_hours(text)) and hours.length == 60 else None
     for until in _UNTIL.finditer(text):
         try:
             start, end = (

@@ -56,6 +56,8 @@ class Layout:
     namings: Mapping[str, Naming] = field(default_factory=dict)
     # Other files have its name too. Unless the table is needed, one of another shape is left out.
     has_common_name: bool = False
+    # Advice on a missing column, from its name and the headings that are not read.
+    on_missing: Callable[[str, Sequence[str]], str] | None = None
 
     @cached_property
     def matches(self) -> Callable[[str], dict[str, Match]]:

@@ -267,10 +267,10 @@ class Sheet:
                 f"the unit of {heading!r} has two readings on periods of {self.minutes} minutes; "
                 f"write the values in {measure.ours}, and name the column {column}"
             )
-        elif unit.percent and 0 < np.fmax.reduce(np.abs(values), initial=0) <= 1:
+        elif unit.percent and 0 < (top := np.fmax.reduce(np.abs(values), initial=0)) <= 1:
             self.fault(
-                f"no value of {heading!r} is above 1, so 0.8 may mean 0.8% or 80%; write shares "
-                f"of 1, and name the column {column}"
+                f"no value of {heading!r} is above 1, so {top:g} may mean {top:g}% or "
+                f"{100 * top:g}%; write shares of 1, and name the column {column}"
             )
         elif (scale := unit.scale(self.minutes)) != 1:
             self.findings.notes.append(
@@ -297,7 +297,9 @@ class Sheet:
             if not self.has(column):
                 near = nearest(column, others, 0.6)
                 guess = f" (is it {near!r}?)" * bool(near)
-                self.fault(f"the column {column} is missing{guess}; {found}")
+                advice = self.layout.on_missing(column, others) if self.layout.on_missing else ""
+                advice = f". {advice}" if advice else ""
+                self.fault(f"the column {column} is missing{guess}; {found}{advice}")
 
     def _record(self, rows: Ints, cause: Callable[[int], str]) -> None:
         shown = rows[:MOST_FAULTS_OF_A_KIND]

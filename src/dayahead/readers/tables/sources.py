@@ -12,6 +12,7 @@ from dayahead.readers.spelling import name_key
 from dayahead.readers.tables.cells import Grid
 from dayahead.readers.tables.delimited import read_delimited
 from dayahead.readers.tables.findings import Findings
+from dayahead.readers.tables.headings import Rank
 from dayahead.readers.tables.layout import Layout, NoHeaderError
 from dayahead.readers.tables.sheet import Sheet
 
@@ -113,14 +114,20 @@ def _open(
         missing = list(layout.required)
     else:
         missing = [column for column in layout.required if column not in grid.columns]
-        # One missing column is a slip in our table, which the sheet refuses.
-        if not may_be_other or len(missing) < 2:
+        # One missing column is a slip in our table, which the sheet refuses, if the rest are sure.
+        if not (may_be_other and missing) or (len(missing) == 1 and _is_sure(layout, grid)):
             return Opened(file, layout, grid, False)
     findings.warnings.append(
         f"{file} is ignored: to be read as the table {layout.name}, it needs the columns "
         f"{listed(missing)}. If it is something else, rename it."
     )
     return Opened(file, layout, None, True)
+
+
+def _is_sure(layout: Layout, grid: Grid) -> bool:
+    """Whether no column goes by a loose name, such as any table may have."""
+    ranks = (layout.matches(grid.header[at])[column].rank for column, at in grid.places.items())
+    return Rank.LOOSE not in ranks
 
 
 def _read(paths: list[Path], layout: Layout, findings: Findings, glance: bool) -> Grid:

@@ -4,8 +4,9 @@ import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints
 from dayahead.market import NONE, Steps
+from dayahead.readers.spelling import words_of
 from dayahead.readers.tables.sheet import FAULTY, Sheet
-from dayahead.readers.tidy.long_rows import in_each_period, refuse_energy
+from dayahead.readers.tidy.long_rows import check_overlaps, in_each_period, in_mw
 from dayahead.readers.tidy.nodes import Nodes
 from dayahead.readers.tidy.orders import signs
 
@@ -15,13 +16,14 @@ _SAMPLE_ROWS = 4096
 # By chance, the quantities of 7 steps rise along one curve once in 5,040 times, and those of 3 and
 # 4 steps along two curves once in 144.
 _TELLING_POINTS, _TELLING_ON_EACH_SIDE = 7, 3
+# Published curves differ from the sum of their orders by accepted blocks and by exchanges.
+_SAME_TOTAL = 0.05
 
 
 def read_curves(sheet: Sheet, nodes: Nodes, shape: str | None, orders: Steps) -> Steps:
     """A step for each rise in volume. `shape` is the setting `curves`."""
     zone, period, duration = nodes.zone(sheet), nodes.period(sheet), nodes.duration(sheet)
-    refuse_energy(sheet, "volume", duration)
-    volume = sheet.numbers("volume")
+    volume = in_mw(sheet, "volume", sheet.numbers("volume"), duration)
     points = Steps.of(
         zone=zone,
         period=period,
@@ -31,11 +33,13 @@ def read_curves(sheet: Sheet, nodes: Nodes, shape: str | None, orders: Steps) ->
         quantity=signs(sheet, "volume", volume) * np.abs(volume),
         id=_first_id(sheet, orders) + np.arange(len(sheet)),
     )
+    check_overlaps(sheet, points)
     is_read = (zone != FAULTY) & (period != FAULTY) & ~np.isnan(points.price + points.quantity)
     rows, starts = _in_merit_order(points, np.flatnonzero(is_read))
     points = points.take(rows)
     rise = _rises(np.abs(points.quantity), starts)
     _refuse_falls(sheet, rows, rise < 0, points)
+    _warn_if_flat(sheet, points, starts, rise)
     steps = points.having(quantity=np.copysign(rise, points.quantity))
     if shape == "linear":
         price = np.where(starts, points.price, np.roll(points.price, 1))
@@ -48,7 +52,8 @@ def read_curves(sheet: Sheet, nodes: Nodes, shape: str | None, orders: Steps) ->
             "curves to linear in settings."
         )
     steps = in_each_period(steps.take(rise > 0), sheet)
-    _warn_of_double_count(sheet, steps, orders)
+    if len(orders) and not sheet.findings.faults:
+        _warn_of_double_count(sheet, steps, orders, nodes.periods)
     return steps
 
 
@@ -116,6 +121,22 @@ def _refuse_falls(sheet: Sheet, rows: Ints, falls: Bools, points: Steps) -> None
     sheet.refuse(before != NONE, cause)
 
 
+def _warn_if_flat(sheet: Sheet, points: Steps, starts: Bools, rise: Floats) -> None:
+    """Of equal increments, read as cumulative volumes, only the first is left."""
+    heading = sheet.headings.get("volume", "")
+    many = _TELLING_ON_EACH_SIDE if words_of(heading)[:1] == ["quantity"] else _TELLING_POINTS
+    is_new_price = (starts | (points.price != np.roll(points.price, 1))) & (points.quantity != 0)
+    curve, sells = np.cumsum(starts), np.signbit(points.quantity)
+    for name, side in (("supply", sells), ("demand", ~sells)):
+        prices = np.bincount(curve[side & is_new_price]).max(initial=0)
+        if prices >= many and not rise[side & ~starts].any():
+            sheet.findings.warnings.append(
+                f"{sheet.file}: each {name} curve has the same {heading!r} at all its prices, so "
+                "only its first point counts. If each row is a further step, name the table "
+                "`orders`. If not, keep only the two ends of each curve."
+            )
+
+
 def _first_id(sheet: Sheet, orders: Steps) -> int:
     """Beside orders, the points count from a round number that no order reaches."""
     if not (len(orders) and len(sheet)):
@@ -127,13 +148,20 @@ def _first_id(sheet: Sheet, orders: Steps) -> int:
     return first
 
 
-def _warn_of_double_count(sheet: Sheet, curves: Steps, orders: Steps) -> None:
+def _warn_of_double_count(sheet: Sheet, curves: Steps, orders: Steps, periods: int) -> None:
+    """They are compared in the zones and periods that both have."""
+
     def totals(quantity: Floats) -> list[float]:
         return [quantity[quantity > 0].sum(), quantity[quantity < 0].sum()]
 
-    own, parts = totals(curves.quantity), (orders.quantity, orders.quantity[orders.bid == NONE])
-    if all(own) and any(np.allclose(own, totals(part), rtol=1e-6, atol=0) for part in parts):
+    of_curves, of_orders = (steps.zone * periods + steps.period for steps in (curves, orders))
+    own, shared = (
+        totals(curves.quantity[np.isin(of_curves, of_orders)]),
+        np.isin(of_orders, of_curves),
+    )
+    parts = (orders.quantity[rows] for rows in (shared, shared & (orders.bid == NONE)))
+    if all(own) and any(np.allclose(own, totals(p), rtol=_SAME_TOTAL, atol=0) for p in parts):
         sheet.findings.warnings.append(
-            f"{sheet.file} has the same total volumes as the orders, and is added to them. If it "
-            "only sums them up, remove it: every order now counts twice."
+            f"{sheet.file} has about the same total volumes as the orders, and is added to them. "
+            "If it only sums them up, remove it: every order now counts twice."
         )

@@ -12,7 +12,7 @@ from dayahead.readers.spelling import word_key
 from dayahead.readers.synonyms import WORDS
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 from dayahead.readers.tidy.flexible import expand_flexible
-from dayahead.readers.tidy.long_rows import check_long_bids, in_each_period, refuse_energy
+from dayahead.readers.tidy.long_rows import check_overlaps, in_each_period, in_mw, note_long_bids
 from dayahead.readers.tidy.nodes import Nodes
 from dayahead.readers.tidy.schema import (
     FLEXIBLE,
@@ -47,8 +47,9 @@ def read_orders(
     bids = _bids(terms)
     steps = _steps(orders, terms, bids, _bid_of(orders, terms, bids, storage), nodes)
     _check_links(terms, bids)
-    check_long_bids(orders, steps, bids)
     steps, bids = _with_units(steps, bids, orders, terms, units)
+    check_overlaps(orders, steps)
+    note_long_bids(orders, steps, bids)
     last_start = nodes.period(terms, "last_start")
     _refuse_term(terms, "last_start", last_start >= 0, bids.kind)
     bids = with_ramps_turned(bids, steps)
@@ -130,21 +131,20 @@ def _steps(orders: Sheet, terms: Sheet, bids: Bids, bid: Ints, nodes: Nodes) -> 
     fill_or_kill = np.isin(bids.kind, _BLOCKS).astype(float)
     usual_ratio = terms.numbers("min_ratio", fill_or_kill, least=0, most=1)
     _refuse_term(terms, "min_ratio", usual_ratio > 0, bids.kind)
-    zone, period = nodes.zone(orders), nodes.period(orders)
+    zone, period, duration = nodes.zone(orders), nodes.period(orders), nodes.duration(orders)
     price, quantity = orders.numbers("price"), signed_quantity(orders)
     steps = Steps.of(
         zone=zone,
         period=period,
-        duration=nodes.duration(orders),
+        duration=duration,
         price=price,
         price_end=price_ends(orders, "price", "price_end", price, quantity),
-        quantity=quantity,
+        quantity=in_mw(orders, "quantity", quantity, duration),
         bid=bid,
         min_ratio=orders.numbers("min_ratio", _at(usual_ratio, bid, 0.0), least=0, most=1),
         stays=orders.words("scheduled_stop", YES_NO, 0) == 1,
         id=orders.integers("step", 1 + np.arange(len(orders))),
     )
-    refuse_energy(orders, "quantity", steps.duration)
     why = "but the row is part of a bid, and only a convex step can be interpolated"
     orders.refuse_cells(~np.isnan(steps.price_end) & (bid >= 0), "price_end", why)
     minimum = (steps.min_ratio > 0) & orders.given("min_ratio")

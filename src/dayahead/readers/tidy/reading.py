@@ -13,6 +13,7 @@ from dayahead.readers.periods.timeline import Timeline
 from dayahead.readers.periods.times import DAY
 from dayahead.readers.tables.sheet import Sheet
 from dayahead.readers.tidy.book import read_book
+from dayahead.readers.tidy.coverage import coverage_doubts
 from dayahead.readers.tidy.network import read_flow_based, read_lines
 from dayahead.readers.tidy.nodes import Nodes, read_nodes
 from dayahead.readers.tidy.orders import signed_quantity
@@ -65,7 +66,9 @@ def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
         date=settings.day,
         time_zone=timeline.time_zone,
     )
-    remark_on(market, sheets, timeline, findings, periods_given=settings.periods is not None)
+    remark_on(market, sheets, findings)
+    periods_given = settings.periods is not None
+    findings.warnings += coverage_doubts(market, sheets, timeline, periods_given=periods_given)
     findings.warnings += doubts(market, length_is_known=timeline.known_minutes is not None)
     origin = replace(
         settings.origin,

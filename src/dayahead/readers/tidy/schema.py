@@ -1,11 +1,15 @@
 """The tables, columns and words of the tidy format. docs/inputs.md explains them."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from dayahead.arrays import Bools
 from dayahead.market import Bids, Kind, Steps
 from dayahead.readers.synonyms import naming
 from dayahead.readers.tables.layout import Layout
+from dayahead.readers.tidy.hints import on_missing
 
 # A shorthand that only files know: it is read as an exclusive group of blocks.
 FLEXIBLE = -1
@@ -18,10 +22,15 @@ SETTINGS = ("period_minutes", "periods", "date", "time_zone", "curves", "synthet
 CURVE_SHAPES = ("step", "linear")
 
 BID_TERMS = ("fixed_cost", "variable_cost", "ramp_up", "ramp_down", "last_start")
-# Columns that people put among the orders, with the table that each is read from.
-NOT_IN_ORDERS = {
+_NOT_IN_ORDERS = {
     **dict.fromkeys((*BID_TERMS, "type", "group", "parent"), "bids"),
     **dict.fromkeys(("period_minutes", "time_zone"), "settings"),
+}
+# For a table, the columns that people put in it, with the table that each is read from.
+MISPLACED = {
+    "orders": _NOT_IN_ORDERS,
+    "curves": _NOT_IN_ORDERS,
+    "bids": {"duration": "orders", "price_end": "orders"},
 }
 _COMMON_NAMES = ("curves", "storage")
 
@@ -34,7 +43,10 @@ def _layout(
     if name == "orders":
         # Its other names, such as `bid_id`, are often mere labels; see columns.py.
         del namings["bid"]
-    return Layout(name, required, (*optional, "date"), numeric, namings, name in _COMMON_NAMES)
+    if name == "storage":
+        namings["bid"] = replace(naming("bid"), loose=naming("bid").loose | naming("store").loose)
+    is_common, advice = name in _COMMON_NAMES, partial(on_missing, name)
+    return Layout(name, required, (*optional, "date"), numeric, namings, is_common, advice)
 
 
 LAYOUTS = (

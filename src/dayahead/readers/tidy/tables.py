@@ -73,11 +73,15 @@ class Tables:
         types = self._bids_on(day, Findings()).distinct("type")
         return name_key("min_income") in map(name_key, types)
 
+    def raise_faults(self) -> None:
+        """Those of whole tables, which keep the days from being instances."""
+        self._findings.raise_faults()
+
     def chosen(self, day: date | None) -> date | None:
         """The day that is asked for, or the only one."""
         days, file = self.calendar.days, self._sheets[self.calendar.lead].file
         if len(days) > 1:
-            self._findings.raise_faults()
+            self.raise_faults()
         if day is None and len(days) > 1:
             raise refusal(file, f"its tables hold {len(days)} days; give the orders a column date")
         if day not in (None, *days):
@@ -94,7 +98,7 @@ class Tables:
         sheets["bids"] = self._bids_on(day, findings)
         for name, sheet in sheets.items():
             limits.require_at_most(sheet.file, len(sheet), limits.MAX_ROWS, "rows for one day")
-            remark_on_columns(sheet, schema.NOT_IN_ORDERS if name in BOOK_TABLES else None)
+            remark_on_columns(sheet, schema.MISPLACED.get(name))
             if name in _MISSED and len(self._sheets[name]) and not len(sheet):
                 findings.warnings.append(
                     f"{sheet.file} has rows for other days, but none for this."

@@ -14,7 +14,6 @@ from dayahead.market.stores import storage_steps, stores_of
 from dayahead.readers.doubts import doubts, length_doubts
 from dayahead.readers.files import is_hidden, is_workbook
 from dayahead.readers.instance import safe_id
-from dayahead.readers.periods.durations import could_be_minutes
 from dayahead.readers.tables.saving import Columns, save_csv, save_parquet, save_workbook
 from dayahead.readers.tidy.network import corridor
 from dayahead.readers.tidy.schema import REMARKS, with_ramps_turned
@@ -104,7 +103,8 @@ def _orders(market: Market) -> Columns:
     if (is_sloped := (steps.rise > 0) & (steps.quantity != 0)).any():
         columns["price_end"] = np.where(is_sloped, steps.price_end, np.nan)
     if (steps.duration > 1).any():
-        columns["duration" + "_periods" * could_be_minutes(steps.duration)] = steps.duration
+        # With its unit, the column cannot be taken for minutes or for a label.
+        columns["duration_periods"] = steps.duration
     if not market.bids.is_storage.all():
         columns["bid"] = Labels(steps.bid, market.bids.id)
         columns["min_ratio"] = np.where(steps.bid == NONE, np.nan, steps.min_ratio)
