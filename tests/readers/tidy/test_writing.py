@@ -75,8 +75,9 @@ def test_digits_parallel_lines_idle_periods_and_remarks_survive(tmp_path, form):
         ),
         book(stores=[store(0, 0), store(1, 2)], periods=2),
         book(buy(1, 9, duration=15), sell(1, 5, duration=15), period_minutes=15),
+        book(*(sell(1, 5, period=start, duration=3) for start in (1, 2, 3))),
     ],
-    ids=["all", "only storage", "durations like minutes"],
+    ids=["all", "only storage", "durations like minutes", "overlapping steps"],
 )
 def test_interpolated_steps_long_steps_and_storage_come_back(tmp_path, market, form):
     again = assert_round_trip(market, tmp_path, form)
@@ -87,7 +88,7 @@ def test_a_long_step_is_one_row_and_a_store_none(tmp_path):
     steps = sell(4, 10, duration=3), buy(0, 9, price_end=5), buy(1, 9, price_end=5)
     write_tidy(book(*steps, stores=[store(2, 8)]), tmp_path)
     assert (tmp_path / "orders.csv").read_text().splitlines() == [
-        "zone,period,side,price,quantity,price_end,duration_periods",
+        "zone,period,side,price,quantity,price_end,duration",
         "Z0,1,sell,10,4,,3",
         "Z0,1,buy,9,0,,1",
         "Z0,1,buy,9,1,5,1",

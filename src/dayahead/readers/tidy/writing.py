@@ -103,8 +103,9 @@ def _orders(market: Market) -> Columns:
     if (is_sloped := (steps.rise > 0) & (steps.quantity != 0)).any():
         columns["price_end"] = np.where(is_sloped, steps.price_end, np.nan)
     if (steps.duration > 1).any():
-        # With its unit, the column cannot be taken for minutes or for a label.
-        columns["duration_periods"] = steps.duration
+        # Its unit keeps a column from being taken for minutes, or for a label of overlapping rows.
+        is_plain = (steps.duration % 15 > 0) & (steps.period % steps.duration == 0)
+        columns["duration" if is_plain.all() else "duration_periods"] = steps.duration
     if not market.bids.is_storage.all():
         columns["bid"] = Labels(steps.bid, market.bids.id)
         columns["min_ratio"] = np.where(steps.bid == NONE, np.nan, steps.min_ratio)
