@@ -172,15 +172,15 @@ class Simplex:
         return -float(self.highs.getObjectiveValue())
 
     def point(self) -> Floats:
-        return np.array(self.highs.getSolution().col_value)
+        return np.array(self.highs.getSolution().col_value, float)
 
     def reduced_costs(self) -> Floats:
         """What a unit more of each column would add to the objective."""
-        return -np.array(self.highs.getSolution().col_dual)
+        return -np.array(self.highs.getSolution().col_dual, float)
 
     def duals(self) -> Floats:
         """What a unit more on each row's bound would gain."""
-        return -np.array(self.highs.getSolution().row_dual)
+        return -np.array(self.highs.getSolution().row_dual, float)
 
 
 def _compressed(entries: Entries, columns: int) -> tuple[object, ...]:

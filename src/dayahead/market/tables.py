@@ -54,7 +54,14 @@ class Steps(Table):
     @cached_property
     def rise(self) -> Floats:
         """EUR/MWh between the two ends of an interpolated step, and 0 for any other."""
+        if np.isnan(self.price_end).all():
+            return np.zeros(len(self))
         return np.fmax(np.abs(self.price_end - self.price), 0)
+
+    @cached_property
+    def owned(self) -> Ints:
+        """The rows that are part of a bid. In a real book they are few."""
+        return np.flatnonzero(self.bid != NONE)
 
     @property
     def first_row(self) -> Ints:

@@ -14,7 +14,8 @@ CENT = 0.01
 
 
 def per_bid(market: Market, per_step: Floats) -> Floats:
-    return total_by(market.steps.bid + 1, per_step, len(market.bids) + 1)[1:]
+    owned = market.steps.owned
+    return total_by(market.steps.bid[owned], per_step[owned], len(market.bids))
 
 
 def step_margins(market: Market, prices: Floats) -> Floats:
@@ -24,11 +25,15 @@ def step_margins(market: Market, prices: Floats) -> Floats:
 
 
 def step_profits(market: Market, margin: Floats, ratio: Floats) -> Floats:
-    return (margin - _fall(market) * ratio / 2) * ratio + 0.0
+    if market.steps.rise.any():
+        margin = margin - _fall(market) * ratio / 2
+    return margin * ratio + 0.0
 
 
 def best_step_profits(market: Market, margin: Floats) -> Floats:
     """An interpolated step would be accepted up to where its own price meets the market's."""
+    if not market.steps.rise.any():
+        return np.maximum(margin, 0)
     fall = _fall(market)
     ratio = np.divide(margin, fall, out=np.sign(margin), where=fall > 0).clip(0, 1)
     return step_profits(market, margin, ratio)

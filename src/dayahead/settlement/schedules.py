@@ -75,11 +75,12 @@ def least_ratios_if_on(market: Market, prices: Floats) -> Floats:
 
 def _ratios_if_on(market: Market, margins: Floats) -> tuple[Floats, Bools]:
     steps = market.steps
-    in_block = np.append(market.bids.kind == Kind.BLOCK, False)[steps.bid]
-    ratios = np.empty_like(margins)
+    owned, ratios = steps.owned, (margins > 0).astype(float)
+    bid, least = steps.bid[owned], steps.min_ratio[owned]
+    in_block = (market.bids.kind == Kind.BLOCK)[bid]
     for margin, ratio in zip(margins, ratios, strict=True):
-        deciding = np.where(in_block, np.append(per_bid(market, margin), 0)[steps.bid], margin)
-        ratio[:] = np.where(deciding > 0, 1, steps.min_ratio)
+        deciding = np.where(in_block, per_bid(market, margin)[bid], margin[owned])
+        ratio[owned] = np.where(deciding > 0, 1, least)
     ramps = Ramps(market)
     can_start = ramps.can_start()
     hindered = can_start & np.any([ramps.broken_by(ratio) for ratio in ratios], axis=0)

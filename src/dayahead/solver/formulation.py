@@ -93,11 +93,15 @@ class Formulation:
             ratio[sloped] = np.where(steps.quantity[sloped] > 0, 1 - sold, sold)
         # A buyer's ratio is a difference, whose rounding a high enough price would turn into cents.
         whole = ratio.round()
-        dust = np.where(steps.bid == NONE, _CONVEX_DUST, _DUST)
-        is_whole = np.abs(ratio - whole) * np.maximum(np.abs(steps.quantity), 1) < dust
+        rows = np.flatnonzero(ratio != whole)
+        off, dust = (
+            np.abs(ratio[rows] - whole[rows]),
+            np.where(steps.bid[rows] == NONE, _CONVEX_DUST, _DUST),
+        )
+        is_dust = off * np.maximum(np.abs(steps.quantity[rows]), 1) < dust
         # On a steep slope, even such dust sets the price.
-        is_whole[sloped] &= np.abs(ratio - whole)[sloped] * steps.rise[sloped] < _SAME_PRICE
-        ratio = np.where(is_whole, whole, ratio)
+        rows = rows[is_dust & (off * steps.rise[rows] < _SAME_PRICE)]
+        ratio[rows] = whole[rows]
         flow, position = self.network.flows_and_positions(x[self.network_columns])
         flow, position = (np.where(np.abs(mw) < _DUST, 0, mw) for mw in (flow, position))
         # Adding 0 turns -0.0 into 0.0.
@@ -171,7 +175,7 @@ class Formulation:
         first_segment = self._delivery_columns.stop
         columns = first_segment + len(segments)
 
-        owned = np.flatnonzero(steps.bid != NONE)
+        owned = steps.owned
         divisible = np.flatnonzero(self._remainder_of[steps.bid] >= 0)
         base = steps.quantity * self._base
         by_step = Entries.concat(

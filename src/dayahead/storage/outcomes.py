@@ -112,7 +112,7 @@ def _labels(market: Market) -> dict[str, dict[str, Column]]:
     published = np.full(market.nodes, np.nan)
     known = market.published_prices
     published[market.node(known.zone, known.period)] = known.price
-    owned = steps.take(np.flatnonzero(steps.bid != NONE))
+    owned = steps.take(steps.owned)
     buys, sells = (
         np.isin(np.arange(len(bids)), owned.bid[s * owned.quantity > 0]) for s in (1, -1)
     )

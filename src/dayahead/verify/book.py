@@ -18,12 +18,12 @@ class Book:
         self.market = market = _read_income_bids(stored, outcome, income_condition)
         self.bids = bids = market.bids
         self.convex = market.steps.bid == NONE
-        self.owned = np.flatnonzero(~self.convex)
+        self.owned = market.steps.owned
         self.steps = market.steps.take(self.owned)
         self.mwh = market.hours * np.abs(market.steps.quantity)
 
         # Per step, the EUR by which its gain falls from its first MW to its last.
-        self.fall = self.mwh * np.nan_to_num(np.abs(market.steps.price_end - market.steps.price))
+        self.fall = self.mwh * market.steps.rise
 
         self.is_block = bids.kind == Kind.BLOCK
         self.least_ratio = self.of_a_step(self.steps.min_ratio, np.ones(len(bids)))
@@ -56,6 +56,8 @@ class Book:
 
     def forgone(self, gain: Floats, ratio: Floats) -> Floats:
         """What each convex step would gain by moving from this ratio to its best."""
+        if not self.fall.any():
+            return (np.maximum(gain, 0) - gain * ratio) * self.convex
         best = self.best_ratio(gain)
         return (best - ratio) * (gain - self.fall * (best + ratio) / 2) * self.convex
 

@@ -40,8 +40,9 @@ def _check_orders(found: Findings, book: Book, allocation: Allocation) -> None:
     short = (steps.min_ratio * most - ratio) * size
     found.at_most(short, MW, "a step is accepted below its minimum ratio", "step")
 
-    apart = np.abs(ratio - book.over_span(ratio)) * size
-    found.at_most(apart, MW, "the periods of a long step differ in ratio", "step")
+    if steps.elapsed.any():
+        apart = np.abs(ratio - book.over_span(ratio)) * size
+        found.at_most(apart, MW, "the periods of a long step differ in ratio", "step")
 
     share = book.of_a_step(ratio[book.owned], on)
     apart = np.abs(ratio - np.append(share, 0.0)[steps.bid]) * size

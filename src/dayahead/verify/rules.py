@@ -175,9 +175,11 @@ def _check_intervals(
     for end in (prices.price_low, prices.price_high):
         gain, failure = book.gains(end), "a price interval is wider than a step allows"
         found.at_most(book.forgone(gain, supported.ratio) * short, EUR, failure, "step")
-        found.at_most(_off_own_point(book, gain, supported.ratio) * short, MW, failure, "step")
-    failure = "an interpolated step is not accepted up to where its own price meets the market's"
-    found.at_most(_off_own_point(book, accounts.gain, supported.ratio), MW, failure, "step")
+        if book.fall.any():
+            found.at_most(_off_own_point(book, gain, supported.ratio) * short, MW, failure, "step")
+    if book.fall.any():
+        failure = "an interpolated step is not accepted up to where it meets the price"
+        found.at_most(_off_own_point(book, accounts.gain, supported.ratio), MW, failure, "step")
     marginal = short & (
         np.minimum(supported.ratio, 1 - supported.ratio) * np.abs(steps.quantity) > MW
     )
@@ -187,8 +189,6 @@ def _check_intervals(
 
 def _off_own_point(book: Book, gain: Floats, ratio: Floats) -> Floats:
     """The MW by which each interpolated step misses its best ratio. Near it, little is forgone."""
-    if not book.fall.any():
-        return book.fall
     least, most = (book.best_ratio(gain + side * EUR_PER_MWH * book.mwh) for side in (-1, 1))
     off = np.maximum(least - ratio, ratio - most) * np.abs(book.market.steps.quantity)
     return off * (book.fall > 0)

@@ -174,7 +174,7 @@ def _screen(market: Market, offers: Market) -> Callable[[Bools], Trial | None]:
     )
     formulation = Formulation(doubled)
     lp = WindowLP(formulation.program, merit_order_prices(doubled))
-    owned = np.flatnonzero(steps.bid != NONE)
+    owned = steps.owned
     energy = -offers.steps.quantity * market.hours
 
     def evaluate(withdrawn: Bools) -> Trial | None:

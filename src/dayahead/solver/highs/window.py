@@ -13,6 +13,8 @@ Segments and overflows are in MW, prices in EUR/MWh, and values in EUR per hour.
 measured from the expected prices, which keeps it small and precise.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints, spans, total_by
@@ -71,6 +73,9 @@ class WindowLP:
 
         first_ramp = program.first_ramp
         self._ramps = whole.matrix.take(whole.matrix.row >= first_ramp).shifted(rows=-first_ramp)
+        # A column is in up to four of these rows, and is looked up once.
+        self._ramp_columns, place = np.unique(self._ramps.col, return_inverse=True)
+        self._ramps = replace(self._ramps, col=place)
         self._ramp_limit = whole.row_upper[first_ramp:]
         self._ramp_left_out = np.ones(len(program.ramp_set), bool)
         self._lower, self._upper = whole.lower[: program.bids], whole.upper[: program.bids]
@@ -261,7 +266,7 @@ class WindowLP:
         ramps, first = self._ramps, self.program.first_segment
         if not self._ramp_left_out.any():
             return False
-        change = total_by(ramps.row, ramps.value * self._values(ramps.col), len(self._ramp_limit))
+        change = ramps.times(self._values(self._ramp_columns), len(self._ramp_limit))
         broken = self._ramp_left_out & (change > self._ramp_limit + _UNUSED)
         if not broken.any():
             return False
@@ -269,7 +274,9 @@ class WindowLP:
         self._ramp_left_out &= ~added
         entries = ramps.take(added[ramps.row])
         self._ramps = ramps.take(~added[ramps.row])
-        entries = Entries((np.cumsum(added) - 1)[entries.row], entries.col, entries.value)
+        entries = Entries(
+            (np.cumsum(added) - 1)[entries.row], self._ramp_columns[entries.col], entries.value
+        )
         moving = entries.take(entries.col >= first)
         segment = moving.col - first
         self._add_segments(np.unique(segment))
