@@ -115,6 +115,11 @@ class Simplex:
         ending = self.highs.modelStatusToString(self.highs.getModelStatus())
         raise NoSolutionError(f"HiGHS could not solve a linear program ({ending}).")
 
+    @property
+    def is_optimal(self) -> bool:
+        """The last solve found the optimum, and nothing has changed since."""
+        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
     def _is_barely_infeasible(self) -> bool:
         return (
             self.highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible

@@ -119,7 +119,7 @@ class WindowLP:
         exactly: bool = False,
     ) -> float:
         """The optimum with commitments in these bounds, or -inf if it is below `cutoff`."""
-        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
+        changed = self._changed(lower, upper)
         self._lower, self._upper = lower.astype(float), upper.astype(float)
         self.simplex.set_bounds(changed, self._lower[changed], self._upper[changed])
         self.simplex.set(objective_bound=self._constant - cutoff)
@@ -140,6 +140,9 @@ class WindowLP:
                 self._grow()
         return value if (value := self._value()) >= cutoff else -np.inf
 
+    def _changed(self, lower: Floats | Bools, upper: Floats | Bools) -> Ints:
+        return np.flatnonzero((lower != self._lower) | (upper != self._upper))
+
     def _value(self) -> float:
         return self._constant + self.simplex.value()
 
@@ -150,7 +153,8 @@ class WindowLP:
 
     def solve_precisely(self, lower: Floats | Bools, upper: Floats | Bools) -> float:
         """For a point that is to be priced: the simplex method's updates leave errors of 1e-7."""
-        if self.solve(lower, upper) == -np.inf:
+        is_at_hand = self.simplex.is_optimal and not len(self._changed(lower, upper))
+        if not is_at_hand and self.solve(lower, upper) == -np.inf:
             return -np.inf
         self.simplex.factorise()
         value = self.solve(lower, upper, exactly=True)
