@@ -33,3 +33,9 @@ def test_european_prices_on_interpolated_curves(read):
     assert outcome.summary["status"] == "optimal"
     assert outcome.summary["welfare"] == approx(5_069_689_126.57, abs=0.01)
     assert outcome.prices.price[[0, 11, 23]] == approx([129.994, 176.5163, 101.9975], abs=5e-5)
+
+
+@pytest.mark.parametrize(("name", "bids"), [("apem-ieee-rts", 5827), ("apem-pypsa", 11_394)])
+def test_the_large_test_systems_are_read_without_a_warning(read, name, bids):
+    market = read(name)
+    assert (len(market.bids), market.origin.warnings) == (bids, ())
