@@ -18,7 +18,7 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	@$(COMPILE)
-	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -29,7 +29,7 @@ from tests.support.random_markets import (
 
 RANDOM_SEEDS = range(200)
 PARADOX_SEEDS = range(60)
-EXCHANGE_SEEDS = range(70)
+EXCHANGE_MARKETS = [exchange_market(s, NETWORKS[s % 3] if s % 2 else None) for s in range(110)]
 # Under the last seeds, a block of tens of GW breaks even to within a cent.
 LARGE_SEEDS = [*range(45), 137, 173, 365, 514]
 
@@ -143,14 +143,14 @@ def test_flexible_orders(seed):
     assert_matches_enumeration(flexible_market(seed))
 
 
-@pytest.mark.parametrize("seed", EXCHANGE_SEEDS)
-def test_orders_of_other_exchanges(seed):
-    assert_matches_enumeration(exchange_market(seed, NETWORKS[seed % 3] if seed % 2 else None))
+@pytest.mark.parametrize("market", EXCHANGE_MARKETS, ids=lambda market: market.name)
+def test_orders_of_other_exchanges(market):
+    assert_matches_enumeration(market)
 
 
 def test_those_markets_have_every_new_feature_at_work():
     seen = Counter()
-    for market in map(exchange_market, EXCHANGE_SEEDS):
+    for market in EXCHANGE_MARKETS:
         try:
             chp = clear_market(market, "chp")
         except InfeasibleError:

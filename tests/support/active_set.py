@@ -11,29 +11,36 @@ _LEVEL = 1e-9
 def maximise_quadratic(gain, curvature, matrix, row_low, row_high, low, high, start):
     """The optimum of gain x - curvature x^2 / 2, and its point. `start` is feasible."""
     # In MW, so that one tolerance suits all columns.
-    unit = np.abs(matrix).max(axis=0, initial=1)
+    unit, size = np.abs(matrix).max(axis=0, initial=1), len(gain)
     gain, curvature, x = gain / unit, curvature / unit**2, start * unit
-    faces = np.vstack([matrix / unit, -matrix / unit, np.eye(len(x)), -np.eye(len(x))])
-    limits = np.concatenate([row_high, -row_low, high * unit, -low * unit])
-    length = np.linalg.norm(faces, axis=1)
-    real = np.isfinite(limits) & (length > 0)
-    faces, limits = faces[real] / length[real, None], limits[real] / length[real]
-    active = []
+    # The first 2 x size faces are the bounds.
+    faces = np.vstack([np.eye(size), -np.eye(size), matrix / unit, -matrix / unit])
+    limits = np.concatenate([high * unit, -low * unit, row_high, -row_low])
+    length = np.linalg.norm(faces, axis=1).clip(1e-9)
+    faces, limits = faces / length[:, None], limits / length
+    active = (limits - faces @ x <= 1e-12) & (np.arange(len(faces)) < 2 * size)
+    active[size : 2 * size] &= ~active[:size]
     for _ in range(5_000):
-        slope = gain - curvature * x
-        step, longest = _ascent(faces[active], slope, curvature)
+        slope, free = gain - curvature * x, ~(active[:size] | active[size : 2 * size])
+        rows = 2 * size + np.flatnonzero(active[2 * size :])
+        step = np.zeros(size)
+        step[free], longest = _ascent(faces[rows][:, free], slope[free], curvature[free])
         if longest:
             approach, room = faces @ step, limits - faces @ x
             ahead = np.flatnonzero(approach > 1e-9 * np.linalg.norm(step))
             share = np.where(room > 1e-12, room, 0)[ahead] / approach[ahead]
             x = x + share.min(initial=longest) * step
-            active += [ahead[share.argmin()]] if (share < longest).any() else []
+            if (share < longest).any():
+                active[ahead[share.argmin()]] = True
             continue
-        pushes_back = np.linalg.lstsq(faces[active].T, slope, rcond=None)[0] < -100 * _LEVEL
-        if not pushes_back.any():
+        push = np.zeros(len(faces))
+        span, triangle = np.linalg.qr(faces[rows][:, free].T)
+        push[rows] = np.linalg.solve(triangle, span.T @ slope[free])
+        push[: 2 * size] = faces[: 2 * size] @ (slope - push @ faces)
+        if not (pulling := active & (push < -100 * _LEVEL)).any():
             return gain @ x - curvature @ x**2 / 2, np.where(np.abs(x) < 1e-11, 0, x / unit)
         # The first face leaves, as in Bland's rule.
-        active.remove(min(np.array(active)[pushes_back]))
+        active[pulling.argmax()] = False
     raise RuntimeError("the active-set method does not end")
 
 
