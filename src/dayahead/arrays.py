@@ -25,6 +25,11 @@ def spans(starts: Ints, ends: Ints) -> Ints:
     return np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
 
 
+def repeats(counts: Ints) -> tuple[Ints, Ints]:
+    """Repeat row i counts[i] times: each copy's row, and its number from 0."""
+    return np.repeat(np.arange(len(counts)), counts), spans(0 * counts, counts)
+
+
 def components(size: int, left: Ints, right: Ints) -> Ints:
     """For each of `size` vertices, the lowest vertex joined to it by the edges (left, right)."""
     label = np.arange(size)

@@ -10,7 +10,6 @@ from dayahead.errors import NoSolutionError
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.quadratic import Quadratic
 from dayahead.lp.simplex import Status
-from dayahead.lp.sparse import Entries
 
 # Directions. Up to here one dense solve is quickest.
 _SMALL = 200
@@ -47,13 +46,11 @@ def project_sparse(moves: Polytope, point: Floats, weight: Floats) -> Floats:
     low = np.maximum(moves.lower[pulled], aim - radius)
     high = np.minimum(moves.upper[pulled], aim + radius)
     # A curved column starts at 0. So each of these is a rise, less a fall in a further column.
-    place = np.full(len(point), -1)
-    place[pulled] = np.arange(len(pulled))
-    own = moves.matrix.take(place[moves.matrix.col] >= 0)
+    own = moves.matrix.of_columns(pulled, len(point))
     lower, upper, gain = moves.lower.copy(), moves.upper.copy(), np.zeros(len(point))
     lower[pulled], upper[pulled], gain[pulled] = 0, high, weight * aim
     program = Quadratic(replace(moves, lower=lower, upper=upper), gain)
-    falling = Entries(own.row, place[own.col], -own.value)
+    falling = replace(own, value=-own.value)
     falls = program.add_columns(falling, -weight * aim, 0 * low, -low)
     program.curve(np.append(pulled, falls), np.append(weight * high, -weight * low))
     if program.solve_exactly() is not Status.OPTIMAL:

@@ -47,10 +47,7 @@ class Quadratic(Simplex):
             return
         self._program.curvature[columns] = fall / whole.upper[columns]
         new = len(self._curved) + np.arange(len(columns))
-        place = np.full(self.columns, -1)
-        place[columns] = new
-        own = whole.matrix.take(place[whole.matrix.col] >= 0)
-        own = replace(own, col=place[own.col]).merged()
+        own = whole.matrix.of_columns(columns, self.columns).shifted(cols=new[0]).merged()
         self._entries = Entries.concat(self._entries, own)
         self._curved = np.append(self._curved, columns)
         self._size = np.append(self._size, np.ones(len(new)))
@@ -64,8 +61,7 @@ class Quadratic(Simplex):
         """Add tangents if the last solve overestimates its point by more. True if any are."""
         used = super().point()[self._column]
         x = total_by(self._of, used, len(self._curved))
-        width = self._program.polytope.upper[self._curved]
-        counted = width * total_by(self._of, self._at * used, len(x))
+        counted = self._width * total_by(self._of, self._at * used, len(x))
         excess = self._program.curvature[self._curved] * (x**2 / 2 - counted)
         return excess.sum() > allowed_excess and self._refine(excess > excess.max() / 10)
 
@@ -78,9 +74,9 @@ class Quadratic(Simplex):
                 return False
             # The tangents are as close as the tolerances can tell. Where the volumes are, the
             # duals are the surer guide.
-            width, wanted = self._program.polytope.upper[self._curved], self._wanted(guess.duals)
-            agree = np.abs(guess.x[self._curved] - wanted * width) * self._size <= TOLERANCE
-            guess.x[self._curved[agree]] = (wanted * width)[agree]
+            wanted = self._wanted(guess.duals) * self._width
+            agree = np.abs(guess.x[self._curved] - wanted) * self._size <= TOLERANCE
+            guess.x[self._curved[agree]] = wanted[agree]
         self._optimum = optimum or guess
         return True
 
@@ -178,20 +174,18 @@ class Quadratic(Simplex):
         """Per curved column, where it would be at these duals, from 0 to 1."""
         program, curved = self._program, self._curved
         margin = program.objective[curved] - self._entries.transposed().times(duals, len(curved))
-        return np.clip(margin / self._fall(slice(None)), 0, 1)
+        return np.clip(margin / self._fall, 0, 1)
 
     def _refine(self, chosen: Bools) -> bool:
         """Add tangents where the last solve put a column, and where its duals would put it."""
-        program, curved = self._program, self._curved
-        width = program.polytope.upper[curved]
-        actual = np.clip(self._summed(super().point())[curved] / width, 0, 1)
+        actual = np.clip(self._summed(super().point())[self._curved] / self._width, 0, 1)
         wanted = self._wanted(super().duals())
         apart = np.abs(actual - wanted)
         least = np.maximum(
-            TOLERANCE / self._size / width, TOLERANCE * self._size / self._fall(slice(None))
+            TOLERANCE / self._size / self._width, TOLERANCE * self._size / self._fall
         )
-        of = np.tile(np.flatnonzero(chosen & (apart > np.maximum(least, 1e-15))), 2)
-        at = np.concatenate([actual[of[: len(of) // 2]], wanted[of[: len(of) // 2]]])
+        coarse = np.flatnonzero(chosen & (apart > np.maximum(least, 1e-15)))
+        of, at = np.tile(coarse, 2), np.append(actual[coarse], wanted[coarse])
         # Complex numbers sort by their real part first, and so keep both keys exact.
         after = np.searchsorted(self._of + 1j * self._at, of + 1j * at)
         before = np.where(at > 0, after - 1, after)
@@ -200,15 +194,19 @@ class Quadratic(Simplex):
             self._add_tangents(of[is_new], at[is_new])
         return bool(is_new.any())
 
-    def _fall(self, of: Ints | slice) -> Floats:
-        curved = self._curved[of]
-        return self._program.curvature[curved] * self._program.polytope.upper[curved]
+    @property
+    def _width(self) -> Floats:
+        return self._program.polytope.upper[self._curved]
+
+    @property
+    def _fall(self) -> Floats:
+        return self._program.curvature[self._curved] * self._width
 
     def _add_tangents(self, of: Ints, at: Floats) -> None:
         starts, ends = (np.searchsorted(self._entries.col, of, side) for side in ("left", "right"))
         entries = self._entries.take(spans(starts, ends))
         entries = replace(entries, col=np.repeat(np.arange(len(of)), ends - starts))
-        gain = self._program.objective[self._curved[of]] - self._fall(of) * at
+        gain = self._program.objective[self._curved[of]] - self._fall[of] * at
         zero = np.zeros(len(of))
         self._note_columns(Entries.of(), zero, zero, zero)
         columns = super().add_columns(entries, gain, zero, zero)
@@ -220,7 +218,7 @@ class Quadratic(Simplex):
         # Two tangents cross midway between the points where they touch.
         half = np.diff(at) * (np.diff(of) == 0) / 2
         length = np.append(half, 0) + np.append(0, half)
-        length *= self._program.polytope.upper[self._curved[of]]
+        length *= self._width[of]
         changed = np.flatnonzero(length != np.append(self._length, zero)[order])
         self._length = length
         super().set_bounds(self._column[changed], np.zeros(len(changed)), length[changed])

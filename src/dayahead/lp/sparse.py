@@ -34,6 +34,13 @@ class Entries:
             chosen = np.flatnonzero(chosen)
         return type(self)(self.row[chosen], self.col[chosen], self.value[chosen])
 
+    def of_columns(self, chosen: Ints, columns: int) -> Self:
+        """The entries in some of the `columns`, which are numbered as in `chosen`."""
+        place = np.full(columns, -1)
+        place[chosen] = np.arange(len(chosen))
+        own = self.take(place[self.col] >= 0)
+        return type(self)(own.row, place[own.col], own.value)
+
     def shifted(self, rows: int = 0, cols: int = 0) -> Self:
         return type(self)(self.row + rows, self.col + cols, self.value)
 

@@ -5,14 +5,13 @@ The nodes come first. The price of a longer product is the mean of its nodes' pr
 
 import numpy as np
 
-from dayahead.arrays import Floats, Ints, spans, total_by
+from dayahead.arrays import Floats, Ints, repeats, total_by
 from dayahead.market.tables import Steps
 
 
 def long_steps(steps: Steps) -> Steps:
     """From a row per step, with its first period, to a row per step and period."""
-    row = np.repeat(np.arange(len(steps)), steps.duration)
-    elapsed = spans(0 * steps.duration, steps.duration)
+    row, elapsed = repeats(steps.duration)
     return steps.take(row).having(period=steps.period[row] + elapsed, elapsed=elapsed)
 
 
@@ -25,8 +24,8 @@ class Products:
         # Per long product, shortest first.
         self.duration, first_node = np.divmod(keys, max(nodes, 1))
         # An entry for each long product and each of its nodes.
-        self.long = np.repeat(np.arange(len(keys)), self.duration)
-        self.node = spans(first_node, first_node + self.duration)
+        self.long, elapsed = repeats(self.duration)
+        self.node = first_node[self.long] + elapsed
         if len(long):
             self.of_step = step_node.copy()
             self.of_step[long] = nodes + product

@@ -8,6 +8,9 @@ from dayahead.arrays import Floats, Ints, Texts, positions, total_by
 from dayahead.market import NONE, Bids, Kind, Market, Steps
 from dayahead.market.columns import Table, column
 
+# The columns that a store's bid holds as they are.
+_BID_TERMS = ("energy", "efficiency", "initial", "unit")
+
 
 @dataclass(frozen=True, eq=False)
 class Stores(Table):
@@ -37,7 +40,7 @@ def with_stores(steps: Steps, bids: Bids, stores: Stores, periods: int) -> tuple
         unit=stores.unit[store],
         id=steps.id.max(initial=0) + 1 + np.arange(len(store)),
     )
-    terms = {name: getattr(stores, name) for name in ("energy", "efficiency", "initial", "unit")}
+    terms = {name: getattr(stores, name) for name in _BID_TERMS}
     more_bids = Bids.of(id=stores.id, kind=Kind.STORAGE, **terms)
     return Steps.concat(steps, more_steps), Bids.concat(bids, more_bids)
 
@@ -54,7 +57,7 @@ def stores_of(market: Market) -> Stores:
     """The inverse of `with_stores`."""
     own, bids = market.steps.take(storage_steps(market)), market.bids.take(market.bids.is_storage)
     last = own.take(np.flatnonzero(np.diff(own.bid, append=NONE)))
-    terms = {name: getattr(bids, name) for name in ("energy", "efficiency", "initial", "unit")}
+    terms = {name: getattr(bids, name) for name in _BID_TERMS}
     return Stores.of(
         id=bids.id, zone=last.zone, power=np.abs(last.quantity), cost=last.price, **terms
     )

@@ -73,7 +73,7 @@ class HullPricing:
 
         add_best(plain.prices.value)
         late, limits = 0, [self.options.price_floor, self.options.price_cap]
-        far = _FAR * np.abs([*limits, *market.steps.price[market.steps.bid != NONE]]).max()
+        far = _FAR * np.abs([*limits, *market.steps.price[market.steps.owned]]).max()
         while (late := late + self.clock.expired()) <= _LATE_ROUNDS:
             other = Formulation(schedules.market())
             within = restriction and schedules.restriction(restriction, other.market)
@@ -104,7 +104,7 @@ class HullPricing:
         # Relaxed bids are part of a zone's curves, but span periods: only the supporting interval
         # tells what they allow.
         steps = market.steps
-        has_bids = np.isin(np.arange(len(market.zones)), steps.zone[steps.bid != NONE])
+        has_bids = np.isin(np.arange(len(market.zones)), steps.zone[steps.owned])
         duals, own = relaxation_duals(formulation, x), curve_interval(program, x)
         prices = midpoint_prices(market, duals, own, self.options, has_bids.repeat(market.periods))
         return prices, relaxed, duals

@@ -25,7 +25,7 @@ class Schedules:
 
         The `dispatched` ratio of each block gives the first schedules, which can be served.
         """
-        self._market, self.listed, self._kept = market, listed, kept
+        self._market, self._listed, self._kept = market, listed, kept
         self._participant = participant_of(market.bids)
         self._stays = np.append(kept, True)[market.steps.bid]
         # Schedules x blocks: the ratios. Each schedule is of one participant, its owner.
@@ -36,7 +36,7 @@ class Schedules:
         """`profit` is each block's when fully accepted. True if any participant gains."""
         known = np.zeros(len(profit))
         np.maximum.at(known, self._owner, self._ratios.times(profit, len(self._owner)))
-        offered = total_by(self._participant, ratio * profit * self.listed, len(profit))
+        offered = total_by(self._participant, ratio * profit * self._listed, len(profit))
         gainers = np.flatnonzero(offered > known + _NO_BETTER)
         self._add(ratio, gainers)
         return bool(len(gainers))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dayahead.arrays import Bools
 from dayahead.storage.files import reading
-from dayahead.storage.parquet import decoded, read_coded
+from dayahead.storage.parquet import read_columns
 
 Columns = dict[str, NDArray[Any]]
 
@@ -22,5 +22,4 @@ def read_table(run: Path, name: str, *only: str) -> Columns:
     """All its columns, or `only` these."""
     path = run / f"{name}.parquet"
     with reading(path):
-        columns = read_coded(path)
-        return {column: decoded(columns[column]) for column in only or columns}
+        return read_columns(path, *only)

@@ -46,23 +46,20 @@ class TiedDispatches:
         self._tied, self._position = np.flatnonzero(tied), positions(tied)
         binds = (whole.row_lower == whole.row_upper) | (duals > _BINDING)
         slack = np.maximum(whole.row_upper - whole.matrix.times(x, len(duals)), 0)
-        matrix = whole.matrix.take(tied[whole.matrix.col])
         # Moves are in MW, so that a block's ratio is on one scale with the steps beside it.
         self._size = size = program.size[tied]
         self._moves = Polytope(
             (whole.lower - x)[tied] * size,
             (self._upper - x)[tied] * size,
-            Entries(
-                matrix.row, self._position[matrix.col], matrix.value / program.size[matrix.col]
-            ),
+            self._per_mw(whole.matrix),
             np.where(binds, 0, -np.inf),
             np.where(binds, 0, slack),
         )
         if also:
-            own = also.matrix.take(tied[also.matrix.col])
-            per_mw = Entries(own.row, self._position[own.col], own.value / program.size[own.col])
             used = also.matrix.times(x, len(also.row_upper))
-            rows = rows_only(per_mw, also.row_lower - used, also.row_upper - used)
+            rows = rows_only(
+                self._per_mw(also.matrix), also.row_lower - used, also.row_upper - used
+            )
             self._moves = self._moves.extended(rows)
         self._region = Region(self._moves)
         self._chosen = self._choose()
@@ -92,6 +89,11 @@ class TiedDispatches:
         own = ratios.take(self._position[ratios.col] >= 0)
         moved = np.abs(own.value * per_ratio[own.row]) * (high - low)[self._position[own.col]]
         return total_by(market.steps.bid[own.row] + 1, moved, len(market.bids) + 1)[1:]
+
+    def _per_mw(self, matrix: Entries) -> Entries:
+        """From rows over the program's columns to rows over the moves."""
+        own = matrix.of_columns(self._tied, len(self._x))
+        return replace(own, value=own.value / self._size[own.col])
 
     def _choose(self) -> Floats:
         """Each stage moves some columns nearest to their aims, and then holds them there."""

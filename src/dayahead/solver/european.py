@@ -99,9 +99,8 @@ def _family_profits(formulation: Formulation, blocks: Bools, prices: Floats) -> 
     program, parent = formulation.program, formulation.market.bids.parent
     matrix = program.polytope.matrix
     paid = matrix.take(matrix.row < len(prices)).transposed().times(prices, len(program.objective))
-    owner = np.append(np.arange(program.bids), program.owner[program.bids :])
-    column = np.flatnonzero(np.append(blocks, False)[owner])
-    ancestor, parts = owner[column], []
+    column = np.flatnonzero(np.append(blocks, False)[program.bid])
+    ancestor, parts = program.bid[column], []
     while len(column):
         parts.append(Entries(ancestor, column, (program.objective - paid)[column]))
         has_parent = parent[ancestor] != NONE

@@ -16,7 +16,6 @@ import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints, positions
 from dayahead.lp.polytope import Polytope
-from dayahead.lp.sparse import Entries
 
 FREE = -1
 
@@ -62,6 +61,11 @@ class Program:
         np.maximum.at(size, self.owner[owned], self.polytope.upper[owned] * size[owned])
         return size
 
+    @cached_property
+    def bid(self) -> Ints:
+        """Per column the bid whose commitment or remainder it is, or -1."""
+        return np.append(np.arange(self.bids), self.owner[self.bids :])
+
     def segment_prices(self, x: Floats) -> Floats:
         """The price of each segment's next MW."""
         first = self.first_segment
@@ -85,19 +89,17 @@ class Program:
         on = np.zeros(len(kept))
         on[: self.bids] = state == 1
         served = whole.matrix.times(on, len(whole.row_lower))
-        matrix = whole.matrix.take(kept[whole.matrix.col])
-        column = positions(kept)
         return Program(
             Polytope(
                 whole.lower[kept],
                 whole.upper[kept],
-                Entries(matrix.row, column[matrix.col], matrix.value),
+                whole.matrix.of_columns(np.flatnonzero(kept), len(kept)),
                 whole.row_lower - served,
                 whole.row_upper - served,
             ),
             self.objective[kept],
             self.constant + float(self.objective[: self.bids] @ on[: self.bids]),
-            np.append(column[: self.bids], -1)[self.owner[kept]],
+            np.append(positions(kept[: self.bids]), -1)[self.owner[kept]],
             int((state == FREE).sum()),
             self.nodes,
             self.segment_node[kept[self.first_segment :]],

@@ -102,9 +102,7 @@ def _staying_out(program: Program, idle: Bools, duals: Polytope) -> Polytope:
     positive. Only a margin whose sign is open needs a variable.
     """
     low, high = Region(duals).box()
-    bid = program.owner.copy()
-    bid[: program.bids] = np.arange(program.bids)
-    matrix = program.polytope.matrix
+    bid, matrix = program.bid, program.polytope.matrix
     matrix = matrix.take(np.append(idle, False)[bid][matrix.col])
     is_choice, width = program.owner >= 0, program.polytope.upper
 
@@ -168,9 +166,7 @@ def _schedules(formulation: Formulation, x: Floats, rows: int) -> tuple[Entries,
     is_on = commitment > AT_BOUND / program.size[: program.bids]
     share = x / program.per_column(np.where(is_on, commitment, np.inf), np.inf)
     share[: program.bids] = 1
-    bid = program.owner.copy()
-    bid[: program.bids] = np.arange(program.bids)
-    matrix = program.polytope.matrix
+    bid, matrix = program.bid, program.polytope.matrix
     matrix = matrix.take((program.nodes <= matrix.row) & (matrix.row < rows))
     matrix = matrix.take(share[matrix.col] != 0)
     couplings = Entries(matrix.row, bid[matrix.col], matrix.value * share[matrix.col]).merged()

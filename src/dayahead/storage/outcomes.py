@@ -75,8 +75,8 @@ def load_outcome(market: Market, summary: Mapping[str, Any], folder: Path) -> Ou
     tables, relaxed = {}, {}
     for name in RUN_TABLES:
         path, kind = folder / f"{name}.parquet", _TYPES[name]
-        columns = _migrated(summary, path, labels[name])
         with reading(path):
+            columns = _migrated(summary, path, labels[name])
             for label, expected in labels[name].items():
                 if not same_values(columns[label], expected):
                     raise refusal(str(path), f"column {label} does not match the stored market")
@@ -93,15 +93,10 @@ def _migrated(
 ) -> dict[str, Column]:
     """A table's columns, with those that its format version lacks."""
     if summary.get("format_version") != 1:
-        with reading(path):
-            return read_coded(path)
+        return read_coded(path)
     if path.stem in _NEW_TABLES:
         return {**labels, **_TYPES[path.stem].of().columns()}
-    with reading(path):
-        return {
-            **{name: labels[name] for name in _NEW_LABELS if name in labels},
-            **read_coded(path),
-        }
+    return {name: labels[name] for name in _NEW_LABELS if name in labels} | read_coded(path)
 
 
 def _labels(market: Market) -> dict[str, dict[str, Column]]:

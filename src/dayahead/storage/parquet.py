@@ -62,8 +62,10 @@ def plain_table(columns: Mapping[str, Column]) -> pa.Table:
     return pa.Table.from_arrays(plain, list(columns))
 
 
-def read_columns(path: Path) -> dict[str, NDArray[Any]]:
-    return {name: decoded(values) for name, values in read_coded(path).items()}
+def read_columns(path: Path, *only: str) -> dict[str, NDArray[Any]]:
+    """All its columns, or `only` these."""
+    columns = read_coded(path)
+    return {name: decoded(columns[name]) for name in only or columns}
 
 
 def read_coded(path: Path) -> dict[str, Column]:

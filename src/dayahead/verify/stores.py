@@ -3,7 +3,6 @@
 import numpy as np
 
 from dayahead.arrays import Floats, Ints, total_by
-from dayahead.market import Kind
 from dayahead.market.outcome import Outcome
 from dayahead.verify.book import Book
 from dayahead.verify.findings import MW, MWH, Findings
@@ -14,7 +13,7 @@ class Levels:
     """Arrays with a row per store and a column per period. `ratio` is per step of a bid."""
 
     def __init__(self, book: Book, ratio: Floats) -> None:
-        self._book, self.bids = book, np.flatnonzero(book.bids.kind == Kind.STORAGE)
+        self._book, self.bids = book, np.flatnonzero(book.bids.is_storage)
         self._terms = terms = book.bids.take(self.bids)
         steps, slot = book.steps_of(self.bids)
         quantity, shape = book.steps.quantity[steps], (len(self.bids), book.market.periods)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.arrays import Ints
+from dayahead.arrays import Ints, repeats
 from dayahead.market import NONE
 from dayahead.readers import limits
 from dayahead.readers.periods.timeline import Timeline
@@ -76,11 +76,9 @@ def require_few_rows(total: int, sheet: Sheet) -> None:
 
 
 def copies(counts: Ints, sheet: Sheet) -> tuple[Ints, Ints]:
-    """Repeat row i counts[i] times: each copy's row, and its number from 0."""
-    total = int(counts.sum())
-    require_few_rows(total, sheet)
-    row = np.repeat(np.arange(len(counts)), counts)
-    return row, np.arange(total) - (np.cumsum(counts) - counts)[row]
+    """`repeats` of a sheet's rows, within the limit on rows."""
+    require_few_rows(int(counts.sum()), sheet)
+    return repeats(counts)
 
 
 def read_nodes(
