@@ -43,6 +43,9 @@ def test_the_shipped_books_are_what_the_generator_gives(seed, tmp_path):
         ("blocks", dict(network="flow_based"), "orders.csv"),
         ("blocks", dict(linked=0.4), "orders.csv"),
         ("blocks", dict(flexible=0.4), "orders.csv"),
+        ("blocks", dict(large=0.4), "orders.csv"),
+        ("blocks", dict(curtailable=0.5), "orders.csv"),
+        ("blocks", dict(thin=0.9), "mp_hourly.csv"),
         ("paper", dict(interpolated=0.5), "orders.csv"),
         ("paper", dict(long=0.5), "orders.csv"),
         ("paper", dict(storage=2), "storage.csv"),
@@ -65,6 +68,7 @@ def test_the_files_clear_like_the_market(kind, options, table, tmp_path):
 def test_the_label_holds_the_command_that_makes_the_book_again(tmp_path):
     folder = tmp_path / "first" / "my book"
     kinds = dict(linked=0.25, interpolated=0.5, long=0.1, storage=2, patterns=1)
+    kinds |= dict(large=0.3, curtailable=0.4, thin=0.5)
     write_generated(generate_market("blocks", 7, network="dc", **kinds, **SMALL), folder)
     command = shlex.split((folder / "SYNTHETIC.txt").read_text().splitlines()[-1])
     subprocess.run([sys.executable, "-m", *command], cwd=tmp_path, check=True)

@@ -76,6 +76,75 @@ def test_linked_and_flexible_orders():
         assert len(middles) > 1 and np.diff(middles) == approx(1)
 
 
+def test_large_families_are_a_share_of_the_orders_and_of_their_zones_load():
+    plain, market = (
+        generate_market("blocks", 1, bids=1000, linked=0.3, flexible=0.2, large=share)
+        for share in (0, 0.2)
+    )
+    steps, parent, known = market.steps, market.bids.parent, len(plain.bids)
+    size, zone = per_bid(market, steps.quantity), per_bid(market, steps.zone).astype(int)
+    heads = np.flatnonzero(size[:known] != per_bid(plain, plain.steps.quantity))
+    assert len(heads) == approx(200, abs=30)
+    assert (parent[heads] == NONE).all() and not any(market.bids.group[heads])
+    load = np.bincount(steps.zone, steps.quantity * (steps.price == 3000)) / market.periods
+    share = abs(size[heads]) / load[zone[heads]]
+    assert (share.min(), share.max()) == approx((0.02, 0.1), abs=0.002)
+    assert (size[heads] * per_bid(plain, plain.steps.quantity)[heads] > 0).all()
+
+    children = np.arange(known, len(parent))
+    assert (parent[children] < children).all() and (parent[children] >= known).any()
+    head = children
+    while (head >= known).any():
+        head = np.where(head >= known, parent[head], head)
+    assert set(head) == set(heads) and set(np.bincount(head)[heads]) == {1, 2, 3}
+    assert (zone[children] == zone[head]).all()
+    relative = size[children] / size[head]
+    assert (relative.min(), relative.max()) == approx((0.3, 1), abs=0.01)
+
+
+def test_large_families_leave_the_rest_of_the_book_as_it_is():
+    options = SMALL | dict(linked=0.2, curtailable=0.5, interpolated=0.5, long=0.3)
+    plain, more = (generate_market("blocks", 1, **options, large=share) for share in (0, 0.3))
+    steps = more.steps.take(np.arange(len(plain.steps)))
+    heads = np.isin(steps.bid, more.bids.parent[len(plain.bids) :])
+    assert heads.any() and more.bids.take(np.arange(len(plain.bids))) == plain.bids
+    restored = np.where(heads, plain.steps.quantity, steps.quantity)
+    assert steps.having(quantity=restored) == plain.steps and more.lines == plain.lines
+    assert len(set(more.steps.id[more.steps.elapsed == 0])) == (more.steps.elapsed == 0).sum()
+
+
+def test_shares_of_the_orders_may_add_up_to_one():
+    market = generate_market("blocks", 1, **SMALL, linked=0.33, flexible=0.56, large=0.11)
+    bids = market.bids
+    alone = np.flatnonzero((bids.parent == NONE) & (bids.group == ""))
+    assert len(alone) and set(alone) <= set(bids.parent)
+
+
+def test_curtailable_blocks_differ_only_in_their_minimum_ratio():
+    plain, market = (
+        generate_market("blocks", 1, linked=0.2, patterns=2, curtailable=share)
+        for share in (0, 0.3)
+    )
+    steps = market.steps
+    assert steps.having(min_ratio=plain.steps.min_ratio) == plain.steps
+    assert market.bids == plain.bids and market.lines == plain.lines
+    changed = steps.take(steps.min_ratio != plain.steps.min_ratio)
+    blocks = set(changed.bid)
+    assert len(blocks) == approx(90, abs=20) and blocks <= set(range(300))
+    assert changed.min_ratio == approx(per_bid(market, steps.min_ratio)[changed.bid])
+    assert (changed.min_ratio.min(), changed.min_ratio.max()) == approx((0.1, 0.9), abs=0.03)
+
+
+@pytest.mark.parametrize("thin", [0.25, 0.9, 1])
+def test_thin_curves_lose_that_share_of_their_price_sensitive_volume(thin):
+    plain, market = (generate_market("blocks", 1, thin=share) for share in (0, thin))
+    before, after = plain.steps.quantity, market.steps.quantity
+    elastic = (plain.steps.bid == NONE) & ~np.isin(plain.steps.price, (-500, 3000))
+    assert abs(after - (1 - thin) * before)[elastic].max() < 0.11 and (after * before > 0).all()
+    assert market.steps.having(quantity=np.where(elastic, before, after)) == plain.steps
+    assert market.bids == plain.bids and market.lines == plain.lines
+
+
 def test_interpolated_steps_tilt_about_the_price_that_they_had():
     plain, steps = (generate_market("paper", 1, interpolated=share).steps for share in (0, 0.4))
     elastic = (plain.bid == NONE) & ~np.isin(plain.price, (-500, 3000))
@@ -133,6 +202,8 @@ def test_further_participants_leave_the_rest_of_the_book_as_it_is():
     [
         ("paper", SMALL),
         ("blocks", SMALL | dict(zones=6, linked=0.3, flexible=0.2)),
+        ("blocks", SMALL | dict(large=0.2, curtailable=0.3, thin=0.5, patterns=1)),
+        ("blocks", dict(zones=1, periods=1, bids=0, steps=8, large=1, curtailable=1, thin=1)),
         ("paper", SMALL | EVERY_KIND),
         ("blocks", dict(zones=1, periods=1, bids=0, steps=8) | EVERY_KIND),
         ("paper", dict(zones=1, periods=1, bids=0, steps=1)),
@@ -169,7 +240,12 @@ def test_flow_based_limits_describe_the_same_grid_as_dc_lines():
         (dict(interpolated=1.5), "interpolated must be between 0 and 1, not 1.5"),
         (dict(storage=-1), "storage must be between 0 and 1,000, not -1"),
         (dict(linked=0.6, flexible=0.6), "together at most 1"),
+        (dict(linked=0.6, large=0.6), "together at most 1"),
+        (dict(thin=1.1), "thin must be between 0 and 1, not 1.1"),
         (dict(kind="paper", linked=0.1), "use the kind 'blocks'"),
+        (dict(kind="paper", large=0.1), "large is for books of blocks"),
+        (dict(kind="paper", curtailable=0.1), "curtailable is for books of blocks"),
+        (dict(kind="paper", thin=0.1), "thin is for books of blocks"),
     ],
 )
 def test_bad_arguments(options, message):

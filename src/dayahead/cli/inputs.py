@@ -90,6 +90,11 @@ def generate(
     ] = "lines",
     linked: Annotated[float, typer.Option(metavar="SHARE", help="Linked blocks.")] = 0.0,
     flexible: Annotated[float, typer.Option(metavar="SHARE", help="Flexible orders.")] = 0.0,
+    large: Annotated[float, typer.Option(metavar="SHARE", help="Large linked families.")] = 0.0,
+    curtailable: Annotated[float, typer.Option(metavar="SHARE", help="Curtailable blocks.")] = 0.0,
+    thin: Annotated[
+        float, typer.Option(metavar="SHARE", help="Price-sensitive volume to take away.")
+    ] = 0.0,
     interpolated: Annotated[float, typer.Option(metavar="SHARE", help="Sloping steps.")] = 0.0,
     long: Annotated[float, typer.Option(metavar="SHARE", help="Steps of several periods.")] = 0.0,
     storage: Annotated[int, typer.Option(metavar="N", help="Stores.")] = 0,
@@ -110,6 +115,9 @@ def generate(
             network=require_known("network", network, NETWORKS),
             linked=linked,
             flexible=flexible,
+            large=large,
+            curtailable=curtailable,
+            thin=thin,
             interpolated=interpolated,
             long=long,
             storage=storage,

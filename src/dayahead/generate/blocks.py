@@ -1,4 +1,4 @@
-"""Books of fill-or-kill blocks, as in north-western Europe."""
+"""Books of blocks, as in north-western Europe."""
 
 from dataclasses import dataclass, replace
 
@@ -14,6 +14,10 @@ _MOST_STARTS = 8
 _BUY_SHARE = 0.2
 # EUR/MWh; the standard deviation of a block's price around the level of its periods.
 _PRICE_SPREAD = 14.0
+# The price-sensitive volume of each side, as a share of the load.
+_ELASTIC_SHARE = 0.9
+# The least and the greatest minimum ratio of a curtailable block.
+_MIN_RATIOS = (0.1, 0.9)
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Block:
     quantity: float
     price: float
     group: str = ""
-    parent: int = NONE
+    parent: int = NONE  # a row of the book's bids
     min_ratio: float = 1.0
 
 
@@ -33,10 +37,20 @@ def block_landscape(random: RandomState, zones: int, periods: int) -> Landscape:
 
 
 def block_orders(
-    random: RandomState, land: Landscape, depth: int, orders: int, linked: float, flexible: float
+    random: RandomState,
+    land: Landscape,
+    depth: int,
+    orders: int,
+    linked: float,
+    flexible: float,
+    thin: float,
 ) -> tuple[Steps, Bids]:
-    """`linked` and `flexible` are the shares of the orders that are children and that can move."""
-    curves = convex_curves(random, land, depth, must_run=land.load, elastic_share=0.9)
+    """`linked` and `flexible` are the shares of the orders that are children and that can move.
+
+    `thin` is the share of the price-sensitive volume that is taken away.
+    """
+    elastic_share = _ELASTIC_SHARE * (1 - thin)
+    curves = convex_curves(random, land, depth, must_run=land.load, elastic_share=elastic_share)
     blocks: list[Block] = []
     possible_parents: list[int] = []
     for order in range(orders):
@@ -47,11 +61,11 @@ def block_orders(
             continue
         if draw < flexible + linked and possible_parents:
             parent = possible_parents[random.randint(len(possible_parents))]
-            blocks.append(_child(random, land, blocks[parent], parent))
+            blocks.append(child_block(random, land, blocks[parent], parent))
         else:
             blocks.append(_block(random, land, _BLOCK_HOURS))
         possible_parents.append(len(blocks) - 1)
-    steps, bids = block_tables(blocks)
+    steps, bids = _tables(blocks)
     return Steps.concat(curves, steps), bids
 
 
@@ -65,7 +79,7 @@ def _block(random: RandomState, land: Landscape, hours: tuple[int, ...]) -> Bloc
     return Block(zone, start, length, round(side * size, 1), round(price, 2))
 
 
-def _child(random: RandomState, land: Landscape, parent: Block, row: int) -> Block:
+def child_block(random: RandomState, land: Landscape, parent: Block, row: int) -> Block:
     """More volume from the same plant, usually at a keener price, so that it can carry a loss."""
     own = _block(random, land, _BLOCK_HOURS)
     side = 1 if parent.quantity > 0 else -1
@@ -83,8 +97,27 @@ def flexible_order(random: RandomState, land: Landscape, block: Block, name: str
     return [replace(block, start=first + shift, group=name) for shift in range(starts)]
 
 
-def block_tables(blocks: list[Block], first: int = 0) -> tuple[Steps, Bids]:
-    """`first` bids come before these in the book. A block's parent is its place in `blocks`."""
+def with_minimum_ratios(random: RandomState, steps: Steps, bids: Bids, share: float) -> Steps:
+    """Make that share of the bids curtailable. If it is above 0, all of them must be blocks."""
+    # Drawn bid by bid, so that further bids leave the ratios of the earlier ones as they are.
+    draw, ratio = random.uniform((0, _MIN_RATIOS[0]), (1, _MIN_RATIOS[1]), (len(bids), 2)).T
+    rows = steps.owned[draw[steps.bid[steps.owned]] < share]
+    min_ratio = steps.min_ratio.copy()
+    min_ratio[rows] = ratio.round(2)[steps.bid[rows]]
+    return steps.having(min_ratio=min_ratio)
+
+
+def with_blocks(steps: Steps, bids: Bids, blocks: list[Block]) -> tuple[Steps, Bids]:
+    """The book with further blocks at its end."""
+    if not blocks:
+        return steps, bids
+    more_steps, more_bids = _tables(blocks, len(bids))
+    more_steps = more_steps.having(id=steps.id.max() + 1 + np.arange(len(more_steps)))
+    return Steps.concat(steps, more_steps), Bids.concat(bids, more_bids)
+
+
+def _tables(blocks: list[Block], first: int = 0) -> tuple[Steps, Bids]:
+    """`first` bids come before these in the book."""
     bid = np.repeat(np.arange(len(blocks)), [block.length for block in blocks])
     steps = Steps.of(
         zone=np.array([block.zone for block in blocks])[bid],
@@ -98,5 +131,5 @@ def block_tables(blocks: list[Block], first: int = 0) -> tuple[Steps, Bids]:
         id=[str(first + row + 1) for row in range(len(blocks))],
         kind=Kind.BLOCK,
         group=[block.group for block in blocks],
-        parent=[NONE if block.parent == NONE else first + block.parent for block in blocks],
+        parent=[block.parent for block in blocks],
     )

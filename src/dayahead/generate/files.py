@@ -12,7 +12,7 @@ import numpy as np
 
 from dayahead.arrays import Floats
 from dayahead.errors import UnsupportedError
-from dayahead.market import NONE, Market
+from dayahead.market import NONE, Kind, Market
 
 
 def write_generated(market: Market, folder: Path | str) -> None:
@@ -39,13 +39,15 @@ def write_generated(market: Market, folder: Path | str) -> None:
 
 
 def _fits_six_csv(market: Market) -> bool:
-    """Generated blocks outside groups and links are fill-or-kill, as the paper's bids can be."""
+    """The paper's bids have a ratio per step, so they can only stand for fill-or-kill blocks."""
+    owned = market.steps.take(market.steps.owned)
     return (
         market.period_minutes == 60
         and not market.flow_based_zones
         and bool(np.isnan(market.lines.reactance).all())
         and bool((market.bids.parent == NONE).all())
         and not any(market.bids.group)
+        and bool((owned.min_ratio[market.bids.kind[owned.bid] == Kind.BLOCK] == 1).all())
         and not market.bids.is_storage.any()
         and not market.steps.rise.any()
         and bool((market.steps.duration == 1).all())

@@ -1,10 +1,13 @@
 """From a kind, a seed and sizes to a market."""
 
+from math import fsum
+
 import numpy as np
 
 from dayahead.errors import UnsupportedError
 from dayahead.generate import networks
-from dayahead.generate.blocks import block_landscape, block_orders
+from dayahead.generate.blocks import block_landscape, block_orders, with_minimum_ratios
+from dayahead.generate.families import with_large_families
 from dayahead.generate.patterns import with_pattern_plants
 from dayahead.generate.plants import plant_landscape, plant_orders
 from dayahead.generate.shapes import with_durations, with_slopes
@@ -30,11 +33,16 @@ _RANGES = {
     "steps": (1, 3_000_000),
     "linked": (0, 1),
     "flexible": (0, 1),
+    "large": (0, 1),
+    "curtailable": (0, 1),
+    "thin": (0, 1),
     "interpolated": (0, 1),
     "long": (0, 1),
     "storage": (0, 1000),
     "patterns": (0, 1000),
 }
+_ORDER_SHARES = ("linked", "flexible", "large")
+_BLOCKS_ONLY = (*_ORDER_SHARES, "curtailable", "thin")
 
 
 def generate_market(
@@ -48,6 +56,9 @@ def generate_market(
     network: str = "lines",
     linked: float = 0.0,
     flexible: float = 0.0,
+    large: float = 0.0,
+    curtailable: float = 0.0,
+    thin: float = 0.0,
     interpolated: float = 0.0,
     long: float = 0.0,
     storage: int = 0,
@@ -55,15 +66,17 @@ def generate_market(
 ) -> Market:
     """A synthetic book; the same arguments give the same book. See docs/generate.md.
 
-    `bids` counts non-convex orders and `steps` convex steps. `linked` and `flexible` are shares of
-    the orders, and `interpolated` and `long` of the price-sensitive steps. `storage` and `patterns`
-    count further participants. The market's one note holds the options of `dayahead generate` that
-    remake it.
+    `bids` counts non-convex orders and `steps` convex steps. `linked`, `flexible` and `large` are
+    shares of the orders, `curtailable` of the blocks, and `interpolated` and `long` of the
+    price-sensitive steps. `thin` is the share of those steps' volume that is taken away. `storage`
+    and `patterns` count further participants. The market's one note holds the options of
+    `dayahead generate` that remake it.
     """
     sizes = {"seed": seed, "zones": zones, "periods": periods, "bids": bids, "steps": steps}
     given: dict[str, float] = {name: value for name, value in sizes.items() if value is not None}
-    shares = {"linked": linked, "flexible": flexible, "interpolated": interpolated, "long": long}
-    extras = {**shares, "storage": storage, "patterns": patterns}
+    orders = {"linked": linked, "flexible": flexible, "large": large, "curtailable": curtailable}
+    curves = {"thin": thin, "interpolated": interpolated, "long": long}
+    extras = {**orders, **curves, "storage": storage, "patterns": patterns}
     given |= {name: value for name, value in extras.items() if value}
     _check(kind, network, given)
 
@@ -80,13 +93,19 @@ def generate_market(
         step_table, bid_table = plant_orders(random, land, depth, bids)
     else:
         land = block_landscape(random, zones, periods)
-        step_table, bid_table = block_orders(random, land, depth, bids, linked, flexible)
+        step_table, bid_table = block_orders(random, land, depth, bids, linked, flexible, thin)
 
     # Each addition has its own numbers, so that asking for it leaves the rest of the book as it is.
-    slopes, durations, plants, stores = (np.random.RandomState([seed, part]) for part in range(4))
+    streams = (np.random.RandomState([seed, part]) for part in range(6))
+    slopes, durations, plants, stores, families, minimums = streams
     step_table = with_slopes(slopes, step_table, interpolated)
     step_table = step_table.having(id=np.arange(len(step_table)) + 1)
     step_table = with_durations(durations, land, step_table, long)
+    if large:
+        # Only the orders that are neither children nor flexible can head a family.
+        chance = large / max(1 - linked - flexible, large)
+        step_table, bid_table = with_large_families(families, land, step_table, bid_table, chance)
+    step_table = with_minimum_ratios(minimums, step_table, bid_table, curtailable)
     tables = with_pattern_plants(plants, land, step_table, bid_table, patterns)
     step_table, bid_table = with_stores(*tables, draw_stores(stores, land, storage), periods)
 
@@ -112,8 +131,9 @@ def _check(kind: str, network: str, numbers: dict[str, float]) -> None:
         least, most = _RANGES[name]
         if not least <= number <= most:
             raise UnsupportedError(f"{name} must be between {least} and {most:,}, not {number}")
-    shares = numbers.get("linked", 0) + numbers.get("flexible", 0)
-    if shares > 1:
-        raise UnsupportedError("linked and flexible are shares of the orders: together at most 1")
-    if shares and kind != "blocks":
-        raise UnsupportedError("linked and flexible orders are blocks: use the kind 'blocks'")
+        if name in _BLOCKS_ONLY and kind != "blocks":
+            raise UnsupportedError(f"{name} is for books of blocks: use the kind 'blocks'")
+    if fsum(numbers.get(name, 0) for name in _ORDER_SHARES) > 1:
+        raise UnsupportedError(
+            "linked, flexible and large are shares of the orders: together at most 1"
+        )

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
 from numpy.random import RandomState
 
-from dayahead.generate.blocks import Block, block_tables, flexible_order
+from dayahead.generate.blocks import Block, flexible_order, with_blocks
 from dayahead.generate.landscape import Landscape
 from dayahead.market import Bids, Steps
 
@@ -19,14 +18,10 @@ _OVERLOAD_EVERY = 3
 def with_pattern_plants(
     random: RandomState, land: Landscape, steps: Steps, bids: Bids, count: int
 ) -> tuple[Steps, Bids]:
-    if not count:
-        return steps, bids
     blocks: list[Block] = []
     for plant in range(count):
-        blocks += _plant(random, land, plant, len(blocks))
-    more_steps, more_bids = block_tables(blocks, len(bids))
-    more_steps = more_steps.having(id=steps.id.max() + 1 + np.arange(len(more_steps)))
-    return Steps.concat(steps, more_steps), Bids.concat(bids, more_bids)
+        blocks += _plant(random, land, plant, len(bids) + len(blocks))
+    return with_blocks(steps, bids, blocks)
 
 
 def _plant(random: RandomState, land: Landscape, plant: int, first: int) -> list[Block]:
