@@ -86,6 +86,10 @@ class Simplex:
         self.rows += count
         return np.arange(self.rows - count, self.rows)
 
+    def drop_rows(self, rows: Ints) -> None:
+        _check(self.highs.deleteRows(len(rows), rows.astype(np.int32)))
+        self.rows -= len(rows)
+
     def set_objective(self, columns: Ints, objective: Floats) -> None:
         _check(self.highs.changeColsCost(len(columns), columns.astype(np.int32), -objective))
 

@@ -8,15 +8,14 @@ the incumbent improves, so an open node may belong to an earlier, larger core.
 Values and reduced costs are EUR per hour.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats, Ints
-from dayahead.solver.formulation import Formulation
+from dayahead.arrays import Bools, Floats
 from dayahead.solver.highs.open_nodes import Node, State
-from dayahead.solver.highs.price_cuts.penalty import PriceCuts
+from dayahead.solver.highs.price_cuts.penalty import PriceCuts, has_price_cuts
+from dayahead.solver.highs.root import Root
 from dayahead.solver.highs.window import WindowLP
 from dayahead.solver.program import FREE
 
@@ -24,22 +23,6 @@ from dayahead.solver.program import FREE
 _SMALL = 120
 # The LP is rebuilt once at most this share of its bids is still free.
 _WORTH_REBUILDING = 0.7
-
-
-@dataclass(frozen=True, eq=False)
-class Root:
-    """The solved relaxation, and what every search on it shares."""
-
-    formulation: Formulation
-    lp: WindowLP
-    value: float
-    point: Floats
-    prices: Floats
-    reduced_costs: Floats
-    # Sets of bids that differ in nothing but their place in the input.
-    identical: list[Ints]
-    # The time that it took to get here.
-    seconds: float
 
 
 class Core:
@@ -53,7 +36,8 @@ class Core:
         else:
             self.bids = np.flatnonzero(fixed == FREE)
             self.lp = WindowLP(program.with_fixed(fixed.astype(int)), root.prices)
-        self._fixed = fixed
+        self.fixed = fixed
+        self._costless = root.implications.costless[self.bids]
         self.size = program.size[self.bids]
         in_core = (members[np.isin(members, self.bids)] for members in root.identical)
         self._identical = [np.searchsorted(self.bids, bids) for bids in in_core if len(bids) > 1]
@@ -66,12 +50,20 @@ class Core:
         return np.bincount(of_bids.col, of_bids.value**2, len(self.bids)) + self.size**2
 
     @cached_property
-    def price_cuts(self) -> PriceCuts:
-        return PriceCuts(self._root.formulation, self.lp, self.bids)
+    def price_cuts(self) -> PriceCuts | None:
+        """None where their argument does not hold."""
+        formulation = self._root.formulation
+        if not has_price_cuts(formulation, self.lp.program):
+            return None
+        return PriceCuts(formulation, self.lp, self.bids)
+
+    def bounds(self, state: State) -> tuple[Bools, Bools]:
+        """For the LP. A free bid that is costless may as well be on, and is then not fractional."""
+        return (state == 1) | ((state == FREE) & self._costless), state != 0
 
     def narrowed(self, cutoff: float) -> "Core":
         """Fix what the gap to `cutoff` allows, and return this core or a smaller one."""
-        root, fixed = self._root, self._fixed
+        root, fixed = self._root, self.fixed
         gap = root.value - cutoff
         newly_fixed = (fixed == FREE) & (np.abs(root.reduced_costs) > gap)
         fixed[newly_fixed] = root.reduced_costs[newly_fixed] > 0
@@ -82,11 +74,13 @@ class Core:
 
     def state_of(self, node: Node) -> State | None:
         """The node's state over this core, or None if it contradicts what is fixed by now."""
-        if (node.state == 1 - self._fixed[node.bids]).any():
+        if (node.state == 1 - self.fixed[node.bids]).any():
             return None
-        state = self._fixed.copy()
+        state = self.fixed.copy()
         decided = node.state != FREE
         state[node.bids[decided]] = node.state[decided]
+        if not self._root.implications.complete(state):
+            return None
         state = state[self.bids]
         # Symmetry breaking: of identical bids, the accepted ones come before the rejected ones.
         for members in self._identical:
@@ -99,12 +93,25 @@ class Core:
 
     def largest_selection(self, node: Node) -> Bools:
         """Over all bids: accept every one that neither the root nor the node has rejected."""
-        selection = self._fixed != 0
+        selection = self.fixed != 0
         selection[node.bids] = node.state != 0
         return selection
 
+    def whole(self, state: State) -> State:
+        """From the core's bids to all."""
+        whole = self.fixed.copy()
+        whole[self.bids] = state
+        return whole
+
+    def branches(self, state: State, commitment: Floats, place: int) -> list[State]:
+        """As `Implications.branches`, over the core's bids."""
+        shares = np.zeros(len(self.fixed))
+        shares[self.bids] = commitment
+        both = self._root.implications.branches(self.whole(state), shares, self.bids[place])
+        return [child[self.bids] for child in both]
+
     def selection(self, accepted: Bools) -> Bools:
         """From the core's bids to all."""
-        selection = self._fixed == 1
+        selection = self.fixed == 1
         selection[self.bids] = accepted
         return selection

@@ -10,10 +10,10 @@ import numpy as np
 from dayahead.arrays import Bools, total_by
 from dayahead.lp.sparse import Entries
 from dayahead.market import NONE
-from dayahead.market.participants import group_of
 from dayahead.solver.engine import is_clear_gain
 from dayahead.solver.european import PriceTest, shrinking_decides
 from dayahead.solver.formulation import Formulation
+from dayahead.solver.highs.implications import Implications
 from dayahead.solver.highs.window import WindowLP
 
 # MW. Bids that shrink by less have not moved.
@@ -21,15 +21,13 @@ _UNMOVED = 1e-9
 
 
 class NoLossTest:
-    def __init__(self, formulation: Formulation, lp: WindowLP) -> None:
+    def __init__(self, formulation: Formulation, lp: WindowLP, groups: Implications) -> None:
         self._formulation, self._lp, self._minimum = formulation, lp, formulation.block_minimum
         self.by_prices = PriceTest(formulation)
         self._always_on = formulation.program.polytope.lower[: formulation.program.bids]
-        group = group_of(formulation.market.bids)
-        least_minimum = np.ones(len(group) + 1)
-        np.minimum.at(least_minimum, group, self._minimum)
-        # Groups in which several blocks can be on together.
-        shared = (group != NONE) & (self._minimum + least_minimum[group] <= 1 + 1e-9)
+        # The welfare of the last selection tested, with its bids scaled down.
+        self.scaled_down = -np.inf
+        group, shared = groups.group, groups.shares_room
         self._group = np.where(shared, group, NONE)
         # A block that is scaled below its minimum must not hand that room to its group: these
         # rows hold the remainders to what the accepted minimums leave.
@@ -46,17 +44,21 @@ class NoLossTest:
         taken = total_by(self._group + 1, self._minimum * selection, len(selection) + 1)
         room = np.maximum(1 - taken[self._leaders + 1], 0)
         self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, room)
-        scaled_down = self._lp.solve(self._always_on, selection, exactly=True)
+        self.scaled_down = self._lp.solve(self._always_on, selection, exactly=True)
         self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, self._no_limit)
         shrunk = (selection - self._lp.commitments()) * self._lp.program.size[: len(selection)]
         if (shrunk <= _UNMOVED).all():
             return True
-        if is_clear_gain(scaled_down - value, value) and self._shrinking_decides(selection):
+        if self.fails_with_supersets(selection, value):
             return False
         self._lp.solve_precisely(selection, selection)
         x = self._lp.point()
         x[: len(selection)] = selection
         return self.by_prices.passes(x, value)
+
+    def fails_with_supersets(self, selection: Bools, most: float) -> bool:
+        """Whether the last test rules out all that `one_must_change` names, if worth at most this."""
+        return is_clear_gain(self.scaled_down - most, most) and self._shrinking_decides(selection)
 
     def one_must_change(self, selection: Bools) -> Bools:
         """The bids of which one must change, if the best selection of a subproblem fails.

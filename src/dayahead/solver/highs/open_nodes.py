@@ -36,18 +36,44 @@ class Disjunction:
 
 
 @dataclass(frozen=True, eq=False)
+class Branch:
+    """How a child of the priced LP came about, for its pseudocosts. See `priced/branching.py`."""
+
+    fault: int
+    subject: int
+    side: int
+    measure: float
+    parent_bound: float
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """What a node has decided about prices, in the terms of the priced LP."""
+
+    # Per node of the network, the stretch of its curve's vertices that is left.
+    first: Ints
+    last: Ints
+    # Pairs, each with the side that is 0.
+    pairs: tuple[tuple[int, int], ...] = ()
+    branch: Branch | None = None
+    # The parent's.
+    basis: object = None
+
+
+@dataclass(frozen=True, eq=False)
 class Node:
     bound: float
     # The bids of the core in which it was made. `state` has an entry for each.
     bids: Ints
     state: State
+    limits: Limits | None = None
     # Set if this node is the first child of one.
     disjunction: Disjunction | None = None
 
     def child(self, place: int, choice: int, bound: float) -> "Node":
         state = self.state.copy()
         state[place] = choice
-        return Node(min(bound, self.bound), self.bids, state)
+        return Node(min(bound, self.bound), self.bids, state, self.limits)
 
     def first_child(self, of: Disjunction) -> "Node":
         return replace(self.child(of.places[0], of.choices[0], of.bounds[0]), disjunction=of)
@@ -86,7 +112,7 @@ class OpenNodes:
         for node in others:
             self._keep_for_later(node)
         best = -self._heap[0][0] if self._heap else first.bound
-        if best - first.bound > (best - cutoff) / 2:
+        if best - first.bound > (best - cutoff) * float(__import__("os").environ.get("PL", .5)):
             self._keep_for_later(first)
         else:
             self._stack.append(first)
@@ -95,7 +121,8 @@ class OpenNodes:
         self._stack, self._heap = [], []
 
     def _keep_for_later(self, node: Node) -> None:
-        if len(self._heap) * (_NODE_BYTES + node.state.nbytes) > _MEMORY:
+        size = _NODE_BYTES + node.state.nbytes + (2 * node.limits.first.nbytes if node.limits else 0)
+        if len(self._heap) * size > _MEMORY:
             self._stack.append(node)
         else:
             heapq.heappush(self._heap, (-node.bound, -next(self._serial), node))

@@ -1,52 +1,52 @@
 """Find the best valid selection, or the best that the time allows, and a bound on all others.
 
-A dive gives the first incumbent. The tree then proves it or finds better ones, with help from a
-primal heuristic once the book turns out hard. EUR per hour become EUR on the way out.
+Each independent part of the market is a race of its own. EUR per hour become EUR on the way out.
 """
-
-from contextlib import closing
 
 import numpy as np
 
 from dayahead.errors import InfeasibleError, NoSolutionError
 from dayahead.solver.clock import Clock
-from dayahead.solver.engine import WELFARE_TOLERANCE, Solution
-from dayahead.solver.highs.core import Root
-from dayahead.solver.highs.heuristics.dive import dive
-from dayahead.solver.highs.heuristics.schedule import HeuristicSchedule
-from dayahead.solver.highs.incumbent import Incumbent
-from dayahead.solver.highs.no_loss import NoLossTest
-from dayahead.solver.highs.tree import Tree
+from dayahead.solver.engine import Solution
+from dayahead.solver.formulation import Formulation
+from dayahead.solver.highs.parts import independent_parts
+from dayahead.solver.highs.race import Race
+from dayahead.solver.highs.root import Root
+
+# Each part first gets this long, so that the easy ones leave their time to the others.
+_FIRST_TURN_SECONDS = 0.25
 
 
 def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solution:
     formulation, lp = root.formulation, root.lp
     hours, bids = formulation.market.hours, formulation.program.bids
-    incumbent = Incumbent(WELFARE_TOLERANCE / hours)
-    value, selection = dive(lp, np.ones(bids, bool), clock)
-    if value > -np.inf:
-        incumbent.offer(lp.solve_precisely(selection, selection), selection)
     # Choosing prices, settling, storing and checking take about as long as the relaxation did.
-    clock.reserve(root.seconds)
-    test = NoLossTest(formulation, lp) if european else None
-    tree = Tree(root, incumbent, test)
-    with closing(HeuristicSchedule(root, incumbent, clock, threads)) as heuristic:
-        while not tree.done and not clock.expired():
-            welfare = np.nan if incumbent.selection is None else incumbent.value * hours
-            clock.record(welfare, tree.bound * hours)
-            if not (european and heuristic.run_if_due(tree.nodes)):
-                tree.step()
+    clock.reserve(clock.elapsed())
+    parts = [(Root.of(Formulation(m)), own) for m, own in independent_parts(formulation.market)]
+    parts = parts or [(root, np.arange(bids))]
+    races = [Race(part, clock, threads, european=european) for part, _ in parts]
 
-    undecided = test.by_prices.undecided if test else -np.inf
-    bound, proved = max(tree.bound, undecided), tree.done and not incumbent.is_beaten_by(undecided)
-    if incumbent.selection is None:
-        if proved:
-            raise InfeasibleError(
-                "No selection of bids serves the fixed exchanges under this rule."
-            )
-        raise NoSolutionError("The search stopped before it found a valid outcome.")
-    value = lp.solve_precisely(incumbent.selection, incumbent.selection)
+    def record() -> None:
+        welfare = sum(race.judge.incumbent.value for race in races) * hours
+        bound = sum(race.bound for race in races) * hours
+        clock.record(welfare if welfare > -np.inf else np.nan, bound)
+
+    record()
+    for race in races if len(races) > 1 else ():
+        race.run(_FIRST_TURN_SECONDS, record)
+    while (left := [race for race in races if not race.done]) and not clock.expired():
+        for turn, race in enumerate(left):
+            race.run(max(clock.remaining() / (len(left) - turn), _FIRST_TURN_SECONDS), record)
+
+    selection = np.zeros(bids, bool)
+    if any(race.proved and race.judge.incumbent.selection is None for race in races):
+        raise InfeasibleError("No selection of bids serves the fixed exchanges under this rule.")
+    for race, (_, own) in zip(races, parts, strict=True):
+        if race.judge.incumbent.selection is None:
+            raise NoSolutionError("The search stopped before it found a valid outcome.")
+        selection[own] = race.judge.incumbent.selection
+    value, bound = lp.solve_precisely(selection, selection), sum(race.bound for race in races)
     x = lp.point()
-    x[:bids] = incumbent.selection
+    x[:bids] = selection
     clock.record(value * hours, bound * hours, final=True)
-    return Solution(formulation.allocation(x), bound * hours, proved)
+    return Solution(formulation.allocation(x), bound * hours, all(race.proved for race in races))

@@ -9,17 +9,22 @@ four ways:
 3. A commitment is fractional, and is branched on.
 4. Its optimum is integral. That becomes the incumbent if it is valid, and is cut off if not.
 
+A *priced* tree first gives each node to the priced LP, and takes these steps only where that has
+nothing to branch on.
+
 Values, bounds and reduced costs are EUR per hour. Arrays have an entry per bid of the core.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints
-from dayahead.solver.highs.core import Core, Root
-from dayahead.solver.highs.incumbent import Incumbent
-from dayahead.solver.highs.no_loss import NoLossTest
+from dayahead.solver.highs.core import Core
+from dayahead.solver.highs.judge import Judge
 from dayahead.solver.highs.open_nodes import Disjunction, Node, OpenNodes, State
-from dayahead.solver.highs.price_cuts.penalty import Penalty, has_price_cuts
+from dayahead.solver.highs.price_cuts.penalty import Penalty
+from dayahead.solver.highs.priced.bound import PricedBound
 from dayahead.solver.highs.ties import Ties
 from dayahead.solver.highs.window import fractional
 from dayahead.solver.program import FREE
@@ -29,14 +34,13 @@ _SERIOUS = 0.05
 
 
 class Tree:
-    def __init__(self, root: Root, incumbent: Incumbent, test: NoLossTest | None) -> None:
-        """With a `test`, only the selections that pass it are valid."""
-        self._incumbent, self._test = incumbent, test
-        self._has_cuts = test is not None and has_price_cuts(root.formulation)
-        self._core = Core(root)
+    def __init__(
+        self, core: Core, bound: float, judge: Judge, priced: PricedBound | None = None
+    ) -> None:
+        self.core, self._judge, self._priced = core, judge, priced
+        self._incumbent = incumbent = judge.incumbent
         self._narrowed_at = np.nan
-        bids = self._core.bids
-        self._open = OpenNodes(Node(root.value, bids, np.full(len(bids), FREE, np.int8)))
+        self._open = OpenNodes(Node(bound, core.bids, np.full(len(core.bids), FREE, np.int8)))
         self._ties = Ties(incumbent)
         # The probe that is being searched, once only ties are left. All open nodes lie below it.
         self._probe: Node | None = None
@@ -50,12 +54,16 @@ class Tree:
     def bound(self) -> float:
         return max(self._incumbent.value, self._open.bound)
 
+    def narrow(self) -> Core:
+        """The core, after fixing what the present incumbent allows."""
+        if self._narrowed_at != (cutoff := self._incumbent.cutoff):
+            self.core, self._narrowed_at = self.core.narrowed(cutoff), cutoff
+        return self.core
+
     def step(self) -> None:
         """Work on one node."""
         cutoff = self._incumbent.cutoff
-        if self._narrowed_at != cutoff:
-            self._core, self._narrowed_at = self._core.narrowed(cutoff), cutoff
-        core, only_ties_left = self._core, not self._open
+        core, only_ties_left = self.narrow(), not self._open
         if only_ties_left:
             node, self._probe = self._ties.take(), None
         else:
@@ -65,10 +73,33 @@ class Tree:
             return
 
         self.nodes += 1
-        value = core.lp.solve(state == 1, state != 0, cutoff)
+        node = Node(node.bound, core.bids, state, node.limits)
+        if left := (self._by_prices(node, self._priced) if self._priced else node):
+            self._by_relaxation(left, only_ties_left)
+
+    def _by_prices(self, node: Node, priced: PricedBound) -> Node | None:
+        """Returns the node, with what is known by then, if the priced LP cannot end it."""
+        core, incumbent = self.core, self._incumbent
+        verdict = priced.examine(core.whole(node.state), node.limits, incumbent.cutoff)
+        if verdict.selection is not None and not self._probe:
+            self._judge.consider(verdict.selection)
+        if verdict.allowed is not None:
+            self._judge.dive_within(verdict.allowed)
+        bound = min(node.bound, verdict.bound)
+        if not self._could_win(bound, verdict.state[core.bids]):
+            return None
+        if not (verdict.children and (self._probe or incumbent.is_beaten_by(bound))):
+            return Node(bound, core.bids, verdict.state[core.bids], verdict.limits)
+        children = (Node(bound, core.bids, s[core.bids], limits) for s, limits in verdict.children)
+        self._open.add(incumbent.cutoff, *children)
+        return None
+
+    def _by_relaxation(self, node: Node, only_ties_left: bool) -> None:
+        core, state, cutoff = self.core, node.state, self._incumbent.cutoff
+        value = core.lp.solve(*core.bounds(state), cutoff)
         if self._could_win(value, state) and not fractional(core.lp.commitments(), core.size).any():
             # It may become the incumbent, whose value prunes all others.
-            value = core.lp.solve_precisely(state == 1, state != 0)
+            value = core.lp.solve_precisely(*core.bounds(state))
         if not self._could_win(value, state):
             return
         commitment, reduced_costs = core.lp.commitments(), core.lp.reduced_costs()
@@ -77,13 +108,13 @@ class Tree:
         state[newly_fixed] = reduced_costs[newly_fixed] > 0
 
         if not (self._probe or self._incumbent.is_beaten_by(value)):
-            self._handle_tie(Node(value, core.bids, state), now=only_ties_left)
+            self._handle_tie(replace(node, bound=value), now=only_ties_left)
             return
         fractions = np.flatnonzero(fractional(commitment, core.size))
         penalty = None
-        if self._has_cuts and cutoff > -np.inf:
-            penalty = core.price_cuts.penalty(state == 1, state == FREE, reduced_costs, gap)
-        node = Node(min(node.bound, value - (penalty.least if penalty else 0)), core.bids, state)
+        if self._judge.test and cutoff > -np.inf and core.price_cuts:
+            penalty = core.price_cuts.penalty(core.whole(state), reduced_costs, gap)
+        node = replace(node, bound=min(node.bound, value - (penalty.least if penalty else 0)))
         if penalty and self._apply_penalty(penalty, node, value, commitment, not len(fractions)):
             return
         if len(fractions):
@@ -96,12 +127,12 @@ class Tree:
         incumbent = self._incumbent
         if incumbent.is_beaten_by(bound):
             return True
-        return bound > -np.inf and incumbent.yields_to(bound, self._core.selection(state != 0))
+        return bound > -np.inf and incumbent.yields_to(bound, self.core.selection(state != 0))
 
     def _handle_tie(self, node: Node, *, now: bool) -> None:
         if not now:
-            self._ties.add(node, self._core)
-        elif probe := self._ties.probe_in(node, self._core):
+            self._ties.add(node, self.core)
+        elif probe := self._ties.probe_in(node, self.core):
             self._probe = probe
             self._open.add(self._incumbent.cutoff, probe)
 
@@ -132,25 +163,26 @@ class Tree:
     def _branch_on_fraction(self, node: Node, commitment: Floats, fractions: Ints) -> None:
         """The product rule, with the curvature in place of pseudocosts."""
         share = commitment[fractions]
-        bid = fractions[np.argmax(self._core.curvature[fractions] * (share * (1 - share)) ** 2)]
+        bid = fractions[np.argmax(self.core.curvature[fractions] * (share * (1 - share)) ** 2)]
         nearer = int(commitment[bid] > 0.5)
-        children = (node.child(bid, choice, node.bound) for choice in (nearer, 1 - nearer))
+        states = self.core.branches(node.state, commitment, bid)
+        children = (replace(node, state=states[choice]) for choice in (nearer, 1 - nearer))
         self._open.add(self._incumbent.cutoff, *children)
 
     def _accept_or_cut_off(
         self, node: Node, value: float, accepted: Bools, reduced_costs: Floats
     ) -> None:
         """Take an integral optimum if it is valid. If not, branch on which bid must change."""
-        incumbent, test, free = self._incumbent, self._test, node.state == FREE
-        selection = self._core.selection(accepted)
+        incumbent, test, free = self._incumbent, self._judge.test, node.state == FREE
+        selection = self.core.selection(accepted)
         if not test or test.passes(selection, value):
             incumbent.offer(value, selection)
             # Only a tie can still win here. A probe is answered, and starts anew from this outcome.
             if self._probe:
                 self._open.clear()
-            self._ties.add(self._probe or node, self._core)
+            self._ties.add(self._probe or node, self.core)
             return
-        candidates = free & test.one_must_change(selection)[self._core.bids]
+        candidates = free & test.one_must_change(selection)[self.core.bids]
         bounds_if_changed = value - np.abs(reduced_costs)
         places = np.flatnonzero(candidates & (bounds_if_changed >= incumbent.cutoff))
         if len(places):

@@ -60,7 +60,7 @@ class WindowLP:
         self._high = self._low.copy()
 
         self.simplex, self._constant = self._without_segments()
-        remainders = np.flatnonzero(program.owner[:first] >= 0)
+        self._remainders = remainders = np.flatnonzero(program.owner[:first] >= 0)
         self._scale_with_owner(remainders, remainders)
         # The first overflow of each node buys, and the second sells.
         both, nothing = np.arange(2 * nodes), np.zeros(2 * nodes)
@@ -180,8 +180,19 @@ class WindowLP:
         return self._solution[: self.program.first_segment]
 
     def reduced_costs(self) -> Floats:
-        """Of the commitments."""
-        return self.simplex.reduced_costs()[: self.program.bids]
+        """Of the commitments. Each includes what its block's remainder gains at its upper bound."""
+        program, remainders = self.program, self._remainders
+        costs = self.simplex.reduced_costs()
+        gains = np.maximum(costs[remainders], 0) * program.polytope.upper[remainders]
+        return costs[: program.bids] + total_by(program.owner[remainders], gains, program.bids)
+
+    def margins(self) -> Floats:
+        """Of the columns before the segments: what a unit more would gain at fixed commitments."""
+        program, remainders = self.program, self._remainders
+        margins = self.simplex.reduced_costs()[: program.first_segment]
+        held_back = self.simplex.duals()[program.first_ramp :][: len(remainders)]
+        margins[remainders] += held_back * program.size[remainders]
+        return margins
 
     def prices(self) -> Floats:
         return self._expected_prices + self.simplex.duals()[: self.program.nodes]

@@ -1,27 +1,68 @@
-"""The first valid selection, by diving: round one commitment down, and solve again."""
+"""A selection by diving: round a commitment, solve again, and repeat until all are integral."""
 
 import numpy as np
 
-from dayahead.arrays import Bools
+from dayahead.arrays import Bools, Floats, Ints
+from dayahead.market import NONE
 from dayahead.solver.clock import Clock
+from dayahead.solver.highs.implications import Implications
 from dayahead.solver.highs.window import INTEGRAL, WindowLP, fractional
 
 
-def dive(lp: WindowLP, allowed: Bools, clock: Clock) -> tuple[float, Bools]:
-    """Reject the least-accepted fractional bid until none is left; out of time, all at once.
+def dive(
+    lp: WindowLP, implications: Implications, allowed: Bools, clock: Clock, cutoff: float = -np.inf
+) -> Bools | None:
+    """A selection that is valid under every rule, unless the dive falls below `cutoff`.
 
-    Returns the value in EUR per hour, which is -inf if the dive ends infeasible, and the selection.
+    Where the LP mixes the blocks of a group, the group keeps its most accepted one, and the others
+    wait until that is rejected. Otherwise the least accepted bid is rejected. Out of time, all
+    that are not wholly accepted are.
     """
-    bids = lp.program.bids
-    always_on, size = lp.program.polytope.lower[:bids], lp.program.size[:bids]
-    allowed = allowed.copy()
-    while (value := lp.solve(always_on, allowed)) > -np.inf:
+    bids, group = lp.program.bids, implications.group
+    size = lp.program.size[:bids]
+    on = (lp.program.polytope.lower[:bids] == 1) | implications.costless
+    allowed, waiting = allowed.copy(), np.zeros(bids, bool)
+    while lp.solve(on & allowed & ~waiting, allowed & ~waiting, cutoff) > -np.inf:
         commitment = lp.commitments()
         split = np.flatnonzero(fractional(commitment, size))
         if not len(split):
-            return value, commitment > 0.5
+            return commitment > 0.5
         if clock.expired():
             allowed &= commitment * size > size - INTEGRAL
+        elif len(mixed := _mixed(split, implications)):
+            kept = mixed[np.argmax(commitment[mixed])]
+            waiting |= (group == group[kept]) & implications.exclusive
+            waiting[kept] = False
         else:
-            allowed[split[np.argmin(commitment[split])]] = False
-    return value, allowed
+            rejected = split[np.argmin(commitment[split])]
+            allowed[rejected] = False
+            waiting &= (group != group[rejected]) | (group == NONE)
+    return None
+
+
+def dive_upwards(lp: WindowLP, implications: Implications, clock: Clock) -> Bools | None:
+    """Accept the most accepted fractional bid, or reject it if that is worth more. Bids may lose."""
+    bids = lp.program.bids
+    size, allowed = lp.program.size[:bids], np.ones(bids, bool)
+    on = (lp.program.polytope.lower[:bids] == 1) | implications.costless
+    value = lp.solve(on, allowed)
+    while value > -np.inf and not clock.expired():
+        commitment: Floats = lp.commitments()
+        split = np.flatnonzero(fractional(commitment, size))
+        if not len(split):
+            return commitment > 0.5
+        bid = np.arange(bids) == split[np.argmax(commitment[split])]
+        without = lp.solve(on, allowed & ~bid)
+        if (value := lp.solve(on | bid, allowed, without)) > -np.inf:
+            on |= bid
+        else:
+            allowed &= ~bid
+            value = lp.solve(on, allowed)
+    return None
+
+
+def _mixed(split: Ints, implications: Implications) -> Ints:
+    """The fractional blocks that exclude another fractional block."""
+    exclusive = split[implications.exclusive[split]]
+    group = implications.group[exclusive]
+    return exclusive[np.bincount(group)[group] > 1]

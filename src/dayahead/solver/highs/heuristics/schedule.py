@@ -1,17 +1,10 @@
-"""When and where reinsertion runs: between the tree's nodes, or beside it on spare cores.
-
-Effort is counted in LP solves and not in seconds, so a search on one core can be repeated exactly.
-"""
-
-from typing import TYPE_CHECKING
+"""When and where reinsertion runs: between the tree's nodes, or beside it on spare cores."""
 
 from dayahead.solver.clock import Clock
-from dayahead.solver.highs.core import Root
 from dayahead.solver.highs.heuristics.reinsertion import Reinsertion
+from dayahead.solver.highs.heuristics.worker import Worker
 from dayahead.solver.highs.incumbent import Incumbent
-
-if TYPE_CHECKING:
-    from dayahead.solver.highs.heuristics.worker import Worker
+from dayahead.solver.highs.root import Root
 
 # Nodes x bids. Most books are proved before this, and would only be slowed by help.
 _EASY = 15_000
@@ -22,20 +15,22 @@ _SECONDS_ALONE = 1.0
 
 
 class HeuristicSchedule:
-    def __init__(self, root: Root, incumbent: Incumbent, clock: Clock, threads: int) -> None:
+    def __init__(self, root: Root, incumbent: Incumbent, clock: Clock) -> None:
         formulation = root.formulation
         self._task = formulation.program, formulation.market.periods, root.prices, incumbent
-        self._bids, self._clock, self._spare_cores = formulation.program.bids, clock, threads - 1
+        self._bids, self._clock = formulation.program.bids, clock
         self._in_process: Reinsertion | None = None
         self._workers: list[Worker] = []
         self._allowed_solves, self._nodes = 0.0, 0
 
-    def run_if_due(self, nodes: int) -> bool:
+    def run_if_due(self, nodes: int, spare_cores: int) -> bool:
         """Called before each node, with the count so far. True if the heuristic ran instead."""
         if nodes * self._bids <= _EASY:
             return False
-        if self._spare_cores and self._clock.elapsed() > _SECONDS_ALONE:
-            self._start_workers()
+        while len(self._workers) > spare_cores:
+            self._workers.pop().close()
+        while len(self._workers) < spare_cores and self._clock.elapsed() > _SECONDS_ALONE:
+            self._workers.append(Worker(*self._task, seed=len(self._workers) + 1))
         workers_alive = sum(worker.exchange() for worker in self._workers)
         if workers_alive:
             return False
@@ -46,12 +41,5 @@ class HeuristicSchedule:
         return heuristic.solves < self._allowed_solves and heuristic.attempt(self._clock)
 
     def close(self) -> None:
-        for worker in self._workers:
-            worker.close()
-
-    def _start_workers(self) -> None:
-        from dayahead.solver.highs.heuristics.worker import Worker
-
-        while self._spare_cores:
-            self._workers.append(Worker(*self._task, seed=self._spare_cores))
-            self._spare_cores -= 1
+        while self._workers:
+            self._workers.pop().close()

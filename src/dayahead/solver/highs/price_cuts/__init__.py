@@ -8,6 +8,6 @@ cost. That gives a valid inequality over the flips. It is not added to the LP: i
 is a penalty on the node.
 
 From the bottom up: `areas` and `curves` describe the market, `depth` measures the volume between a
-price and a level, `inequality` derives the inequality for one loser, and `penalty` combines
-several. docs/search.md has the derivation.
+price and a level, `losers` and `flips` read the node's LP, `inequality` derives the inequality for
+one loser, and `penalty` combines several. docs/search.md has the derivation.
 """

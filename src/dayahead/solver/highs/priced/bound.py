@@ -1,0 +1,203 @@
+"""One node in the priced LP: solve it, cut, narrow the prices, and choose how to branch.
+
+States are over all bids. Values, bounds and gaps are EUR per hour.
+"""
+
+import os
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dayahead.arrays import Bools, Floats
+from dayahead.lp.certified import CertifiedLP, Optimum
+from dayahead.solver.clock import Clock
+from dayahead.solver.highs.open_nodes import Branch, Limits, State
+from dayahead.solver.highs.priced.branching import Candidates, Fault, Faults, Pseudocosts
+from dayahead.solver.highs.priced.duality import Duality
+from dayahead.solver.highs.priced.model import PricedModel
+from dayahead.solver.highs.priced.ranges import Ranges
+from dayahead.solver.highs.root import Root
+from dayahead.solver.program import FREE
+
+E_=lambda k,d: float(os.environ.get(k,d))
+# HiGHS sees a gap of at most this size, which suits its tolerances.
+_SCALED_GAP = 1e3
+_CUT_ROUNDS = int(E_("ROUNDS",2))
+# Shares of the gap: the least excess that gets a cut, and the least fall that earns another round.
+_WORTH_A_CUT, _WORTH_A_ROUND = E_("VT",1e-3), E_("TAIL",0.05)
+_NARROWING_ROUNDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """No valid selection of the node is worth more than `bound`.
+
+    Those that reach the cutoff agree with `state`, and have their prices within `limits`.
+    """
+
+    bound: float
+    state: State
+    limits: Limits
+    # They replace the node, the more promising first. With none, the plain LP must take it on.
+    children: list[tuple[State, Limits]] = field(default_factory=list)
+    # The LP's own, if it is integral and nobody loses.
+    selection: Bools | None = None
+    allowed: Bools | None = None
+
+
+class PricedBound:
+    def __init__(self, root: Root, fixed: State, cutoff: float, clock: Clock) -> None:
+        self._implications, self._clock = root.implications, clock
+        self._model = model = PricedModel(root, fixed, cutoff)
+        self._duality = duality = Duality(model, root.formulation)
+        self._ranges, self._faults = Ranges(model, duality), Faults(model, duality)
+        self._bids, self._constant = model.program.bids, model.program.constant
+        polytope, objective = model.builder.built()
+        self.columns = len(objective)
+        scale = _SCALED_GAP / max(root.value - cutoff, _SCALED_GAP)
+        self._lp = CertifiedLP(polytope, objective, scale)
+        # Of the columns, and then of the rows.
+        self._bounds = np.array(
+            [np.append(polytope.lower, polytope.row_lower), np.append(polytope.upper, polytope.row_upper)]
+        )
+        starts = model.program.vertices.starts(model.program.nodes)
+        self._no_limits = Limits(starts[:-1], starts[1:] - 1)
+        self._pseudocosts = Pseudocosts(max(len(self._bids), len(starts), len(model.pairs.dual)))
+        self._basis: object = None
+        self._n = 0
+        self.stats = np.zeros(8, int)
+
+    def examine(self, state: State, limits: Limits | None, cutoff: float) -> Verdict:
+        state, limits = state.copy(), limits or self._no_limits
+        losers = self._bids[self._ranges.losers(limits, state[self._bids])]
+        if E_("PRE", 1):
+            if (state[losers] == 1).any(): return Verdict(-np.inf, state, limits)
+            state[losers] = 0
+            if not self._implications.complete(state): return Verdict(-np.inf, state, limits)
+        if limits.basis is not self._basis and E_("BASIS", 1):
+            self._lp.start_from(limits.basis)
+        self._basis = None
+        forced = state[self._bids] == 1
+        optimum = self._solve(state[self._bids], limits, cutoff - self._constant)
+        value = self._constant + (optimum.bound if isinstance(optimum, Optimum) else optimum)
+        if limits.branch and value < np.inf:
+            self._pseudocosts.learn(limits.branch, max(value, cutoff))
+        limits = replace(limits, branch=None)
+        if not isinstance(optimum, Optimum):
+            self.stats[5] += value > 0
+            return Verdict(value, state, limits)
+        self._basis = self._lp.basis()
+        limits = replace(limits, basis=self._basis)
+        if not (narrowed := self._narrow(optimum, state, limits, value - cutoff)):
+            return Verdict(-np.inf, state, limits)
+
+        verdict, own = Verdict(value, state, narrowed), state[self._bids]
+        if self._is_cut_off(optimum, own, forced, narrowed):
+            self.stats[6] += 1
+            return replace(verdict, children=[(state, narrowed)])
+        candidates = self._faults.candidates(optimum, own)
+        commitment = (state == 1) * 1.0
+        commitment[self._bids] = optimum.values[: len(own)]
+        self._n += 1
+        if self._n % E_("DV", 1e9) == 0:
+            verdict = replace(verdict, allowed=commitment > E_("DT", 0.5))
+        if (candidates.fault > Fault.LOSS).all():
+            verdict = replace(verdict, selection=commitment > 0.5)
+        if not len(candidates.fault):
+            self.stats[7] += 1
+            return verdict
+        if E_("BF",0) and (k := candidates.fault <= 2).any():
+            candidates = Candidates(candidates.fault[k], candidates.subject[k], candidates.measure[:, k])
+        children = self._children(verdict, optimum, commitment, candidates, value - cutoff)
+        return replace(verdict, children=children)
+
+    def _solve(self, own: State, limits: Limits, cutoff: float) -> Optimum | float:
+        lower, upper = self._bounds_at(own, limits)
+        if (lower > upper).any():
+            return -np.inf
+        self._lp.set_bounds(lower, upper)
+        optimum = self._lp.solve(cutoff, self._clock.remaining())
+        for _ in range(_CUT_ROUNDS * self._duality.is_joined.any()):
+            if not isinstance(optimum, Optimum):
+                break
+            gap, areas = optimum.bound - cutoff, self._faults.contested(optimum, own)
+            if not (cuts := self._duality.cuts(optimum, own == FREE, areas, _WORTH_A_CUT * gap)):
+                break
+            self._lp.add_cuts(*cuts)
+            before, optimum = optimum, self._lp.solve(cutoff, self._clock.remaining())
+            if optimum == np.inf:
+                return before
+            if isinstance(optimum, Optimum) and before.bound - optimum.bound < _WORTH_A_ROUND * gap:
+                break
+        return optimum
+
+    def _bounds_at(self, own: State, limits: Limits) -> Floats:
+        model, pairs = self._model, self._model.pairs
+        lower, upper = bounds = self._bounds.copy()
+        lower[: len(own)], upper[: len(own)] = own == 1, own != 0
+        on = own[model.no_loss_bids] == 1
+        upper[self.columns + model.no_loss_rows[on]] = model.no_loss_level[on]
+        upper[model.duals[model.link_rows[own[model.link_child] == 0]]] = 0
+        upper[model.weights[~self._ranges.allowed(limits)]] = 0
+        for pair, side in limits.pairs:
+            if side:
+                upper[pairs.dual[pair]] = 0
+            else:
+                place = pairs.place[pair] + pairs.is_row[pair] * self.columns
+                bounds[0 if pairs.is_upper[pair] else 1, place] = pairs.bound[pair]
+        return bounds
+
+    def _narrow(self, optimum: Optimum, state: State, limits: Limits, gap: float) -> Limits | None:
+        """Decides bids in `state`. None if the node holds nothing within the gap."""
+        bids, columns = self._bids, len(self._model.program.objective)
+        costs = optimum.reduced_costs[: len(bids)]
+        newly_fixed = (state[bids] == FREE) & (np.abs(costs) > gap)
+        state[bids[newly_fixed]] = costs[newly_fixed] > 0
+        for _ in range(_NARROWING_ROUNDS):
+            if not self._implications.complete(state):
+                return None
+            bounds = self._bounds_at(state[bids], limits)[:, :columns]
+            if not (narrowed := self._ranges.narrowed(optimum, bounds, limits, gap)):
+                return None
+            limits, losers = narrowed, bids[self._ranges.losers(narrowed, state[bids])]
+            if (state[losers] == 1).any():
+                return None
+            if not state[losers].any():
+                break
+            state[losers] = 0
+        return limits
+
+    def _is_cut_off(self, optimum: Optimum, own: State, forced: Bools, limits: Limits) -> bool:
+        """Whether narrowing has removed the optimum, so that the node is worth solving again."""
+        x, model = optimum.values, self._model
+        loses = self._faults.profits(optimum, x[model.prices]) < -1e-3
+        return bool(
+            (np.abs(own - x[: len(own)])[own != FREE] > 1e-6).any()
+            or (x[model.weights[~self._ranges.allowed(limits)]] > 1e-6).any()
+            or (loses & (own == 1) & ~forced).any()
+        )
+
+    def _children(
+        self,
+        verdict: Verdict,
+        optimum: Optimum,
+        commitment: Floats,
+        candidates: Candidates,
+        gap: float,
+    ) -> list[tuple[State, Limits]]:
+        best, falls = self._pseudocosts.best(candidates, gap)
+        fault, subject = int(candidates.fault[best]), int(candidates.subject[best])
+        self.stats[fault] += 1
+        own, states = verdict.limits, (verdict.state, verdict.state)
+        if fault == Fault.CURVE:
+            first, last = own.first.copy(), own.last.copy()
+            first[subject] = last[subject] = self._faults.vertex_to_split_at(optimum, subject)
+            limits = [replace(own, last=last), replace(own, first=first)]
+        elif fault == Fault.PAIR:
+            limits = [replace(own, pairs=(*own.pairs, (subject, side))) for side in (0, 1)]
+        else:
+            limits = [own, own]
+            states = self._implications.branches(verdict.state, commitment, self._bids[subject])
+        measure = candidates.measure[:, best]
+        branches = [Branch(fault, subject, side, measure[side], verdict.bound) for side in (0, 1)]
+        return [(states[k], replace(limits[k], branch=branches[k])) for k in np.argsort(falls)]
