@@ -41,8 +41,6 @@ class CertifiedLP:
         self._simplex.set(
             primal_feasibility_tolerance=_TOLERANCE, dual_feasibility_tolerance=_TOLERANCE
         )
-        import os,json
-        self._simplex.set(**json.loads(os.environ.get("HO","{}").replace("~",'"').replace("@",",")))
         self._objective, self._scale, self._columns = objective, scale, len(objective)
         self._matrix, self._first_cut = polytope.matrix, len(polytope.row_lower)
         # Of the columns, and then of the rows.
@@ -82,8 +80,9 @@ class CertifiedLP:
         highs, statuses = self._simplex.highs, highspy.HighsModelStatus
         pivots = _PIVOTS + _PIVOTS_PER_ROW * self._simplex.rows
         self._simplex.set(simplex_iteration_limit=pivots, time_limit=highs.getRunTime() + seconds)
-        for objective_bound in (-cutoff * self._scale, np.inf):
-            self._simplex.set(objective_bound=objective_bound)
+        # HiGHS's usual scaling makes these programs stall.
+        for objective_bound, scaling in ((-cutoff * self._scale, 0), (np.inf, 4)):
+            self._simplex.set(objective_bound=objective_bound, simplex_scale_strategy=scaling)
             highs.run()
             status = highs.getModelStatus()
             if status == statuses.kInfeasible and self._has_ray():

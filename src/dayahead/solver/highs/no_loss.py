@@ -68,7 +68,9 @@ class NoLossTest:
         """
         if not self._shrinking_decides(selection):
             return np.ones_like(selection)
-        return selection | ((self._group != NONE) & np.isin(self._group, self._group[selection]))
+        is_used = np.zeros(len(selection) + 1, bool)
+        is_used[self._group[selection]] = True
+        return selection | ((self._group != NONE) & is_used[self._group])
 
     def _shrinking_decides(self, selection: Bools) -> bool:
         can_share = selection & (self._group != NONE)

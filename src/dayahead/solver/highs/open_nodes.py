@@ -112,7 +112,7 @@ class OpenNodes:
         for node in others:
             self._keep_for_later(node)
         best = -self._heap[0][0] if self._heap else first.bound
-        if best - first.bound > (best - cutoff) * float(__import__("os").environ.get("PL", .5)):
+        if best - first.bound > (best - cutoff) / 2:
             self._keep_for_later(first)
         else:
             self._stack.append(first)

@@ -33,7 +33,7 @@ _MOST_COLUMNS = 60_000
 # The priced tree starts again, with a smaller LP, once the gap is down to this share.
 _RESTART = 0.5
 # How much more time the leader gets than another method, and how long a turn of the MIP lasts.
-_LEAD, _TURN_SECONDS = E_("LEAD",8), 0.05
+_LEAD, _TURN_SECONDS = E_("LEAD",12), 0.05
 
 
 class Race:
@@ -51,6 +51,7 @@ class Race:
         # The gap when the priced tree was last considered.
         self._priced_gap = np.inf
         self._wants_mip = True
+        self._has_network = len(root.formulation.network.polytope.lower) > 0
         # Per method its seconds so far, with the leader's counting for less.
         self._spent: dict[Tree | Mip, float] = {self._plain: 0.0}
         self._bound, self._seconds, self._nodes, self.done = root.value, 0.0, 0, False
@@ -91,25 +92,28 @@ class Race:
         seconds = perf_counter() - start
         self._seconds += seconds
         leader = min(spent, key=lambda m: m.bound)
-        spent[method] += seconds / (_LEAD if method is self._favourite(leader) else 1)
+        spent[method] += seconds / self._priority(method, leader)
         self.done = any(m.done for m in spent)
         self._bound = -np.inf if self.done else min(self._bound, leader.bound)
         if mip and (mip.has_failed or (mip.misses and leader is not mip)):
             self._drop_mip(for_good=True)
 
-    def _favourite(self, leader: Tree | Mip) -> Tree | Mip:
+    def _priority(self, method: Tree | Mip, leader: Tree | Mip) -> float:
         """A tree's bound says little of how near its end it is, so the book decides between them."""
-        if self._mip and (leader is self._mip or (self._has_groups() and not self.judge.test)):
-            return self._mip
-        return self._plain if self._has_strong_cuts() else self._priced or self._plain
+        if isinstance(method, Mip):
+            is_favoured = method is leader or (self._has_groups() and not self.judge.test)
+        elif method is self._priced:
+            is_favoured = not self._has_network
+        else:
+            is_favoured = self._has_strong_cuts() or not (self._priced or self._has_groups())
+        return _LEAD if is_favoured else 1
 
     def _has_groups(self) -> bool:
         return bool((self._root.implications.group[self._plain.core.fixed == FREE] != NONE).any())
 
     def _has_strong_cuts(self) -> bool:
         """Across lines, the price cuts are far quicker than the priced LP."""
-        has_lines = len(self._root.formulation.network.corridor_source) > 0
-        return bool(self.judge.test and has_lines and self._plain.core.price_cuts)
+        return bool(self.judge.test and self._has_network and self._plain.core.price_cuts)
 
     def _heuristic_ran(self) -> bool:
         spare_cores = max(self._threads - 1 - (self._mip is not None), 0)

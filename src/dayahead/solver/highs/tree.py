@@ -31,6 +31,8 @@ from dayahead.solver.program import FREE
 
 # A loss whose penalty takes this share of a node's gap is branched on before any fraction.
 _SERIOUS = 0.05
+# So often, a dive starts from the priced LP's selection.
+_NODES_PER_DIVE = 5
 
 
 class Tree:
@@ -82,9 +84,10 @@ class Tree:
         core, incumbent = self.core, self._incumbent
         verdict = priced.examine(core.whole(node.state), node.limits, incumbent.cutoff)
         if verdict.selection is not None and not self._probe:
-            self._judge.consider(verdict.selection)
-        if verdict.allowed is not None:
-            self._judge.dive_within(verdict.allowed)
+            if verdict.is_complete:
+                self._judge.consider(verdict.selection)
+            elif self.nodes % _NODES_PER_DIVE == 0:
+                self._judge.dive_within(verdict.selection)
         bound = min(node.bound, verdict.bound)
         if not self._could_win(bound, verdict.state[core.bids]):
             return None
@@ -97,12 +100,18 @@ class Tree:
     def _by_relaxation(self, node: Node, only_ties_left: bool) -> None:
         core, state, cutoff = self.core, node.state, self._incumbent.cutoff
         value = core.lp.solve(*core.bounds(state), cutoff)
-        if self._could_win(value, state) and not fractional(core.lp.commitments(), core.size).any():
-            # It may become the incumbent, whose value prunes all others.
-            value = core.lp.solve_precisely(*core.bounds(state))
         if not self._could_win(value, state):
             return
         commitment, reduced_costs = core.lp.commitments(), core.lp.reduced_costs()
+        is_integral, fails = not fractional(commitment, core.size).any(), False
+        if is_integral and self._judge.test and not self._probe and not core.price_cuts:
+            fails = core.clearly_fails(state, commitment > 0.5, reduced_costs, value, cutoff)
+        if is_integral and not fails:
+            # It may become the incumbent, whose value prunes all others.
+            value = core.lp.solve_precisely(*core.bounds(state))
+            if not self._could_win(value, state):
+                return
+            commitment, reduced_costs = core.lp.commitments(), core.lp.reduced_costs()
         gap = value - cutoff
         newly_fixed = (state == FREE) & (np.abs(reduced_costs) > gap)
         state[newly_fixed] = reduced_costs[newly_fixed] > 0
@@ -120,7 +129,7 @@ class Tree:
         if len(fractions):
             self._branch_on_fraction(node, commitment, fractions)
         else:
-            self._accept_or_cut_off(node, value, commitment > 0.5, reduced_costs)
+            self._accept_or_cut_off(node, value, commitment > 0.5, reduced_costs, fails)
 
     def _could_win(self, bound: float, state: State) -> bool:
         """By its value, or by the tie rule."""
@@ -170,12 +179,12 @@ class Tree:
         self._open.add(self._incumbent.cutoff, *children)
 
     def _accept_or_cut_off(
-        self, node: Node, value: float, accepted: Bools, reduced_costs: Floats
+        self, node: Node, value: float, accepted: Bools, reduced_costs: Floats, fails: bool
     ) -> None:
         """Take an integral optimum if it is valid. If not, branch on which bid must change."""
         incumbent, test, free = self._incumbent, self._judge.test, node.state == FREE
         selection = self.core.selection(accepted)
-        if not test or test.passes(selection, value):
+        if not test or (not fails and test.passes(selection, value)):
             incumbent.offer(value, selection)
             # Only a tie can still win here. A probe is answered, and starts anew from this outcome.
             if self._probe:

@@ -3,7 +3,6 @@
 States are over all bids. Values, bounds and gaps are EUR per hour.
 """
 
-import os
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,12 +18,11 @@ from dayahead.solver.highs.priced.ranges import Ranges
 from dayahead.solver.highs.root import Root
 from dayahead.solver.program import FREE
 
-E_=lambda k,d: float(os.environ.get(k,d))
 # HiGHS sees a gap of at most this size, which suits its tolerances.
 _SCALED_GAP = 1e3
-_CUT_ROUNDS = int(E_("ROUNDS",2))
+_CUT_ROUNDS = 3
 # Shares of the gap: the least excess that gets a cut, and the least fall that earns another round.
-_WORTH_A_CUT, _WORTH_A_ROUND = E_("VT",1e-3), E_("TAIL",0.05)
+_WORTH_A_CUT, _WORTH_A_ROUND = 1e-3, 0.02
 _NARROWING_ROUNDS = 3
 
 
@@ -40,9 +38,9 @@ class Verdict:
     limits: Limits
     # They replace the node, the more promising first. With none, the plain LP must take it on.
     children: list[tuple[State, Limits]] = field(default_factory=list)
-    # The LP's own, if it is integral and nobody loses.
+    # The LP's commitments, rounded; and whether they were integral, with nobody losing.
     selection: Bools | None = None
-    allowed: Bools | None = None
+    is_complete: bool = False
 
 
 class PricedBound:
@@ -50,7 +48,7 @@ class PricedBound:
         self._implications, self._clock = root.implications, clock
         self._model = model = PricedModel(root, fixed, cutoff)
         self._duality = duality = Duality(model, root.formulation)
-        self._ranges, self._faults = Ranges(model, duality), Faults(model, duality)
+        self._ranges, self._faults = Ranges(model), Faults(model, duality)
         self._bids, self._constant = model.program.bids, model.program.constant
         polytope, objective = model.builder.built()
         self.columns = len(objective)
@@ -63,60 +61,45 @@ class PricedBound:
         starts = model.program.vertices.starts(model.program.nodes)
         self._no_limits = Limits(starts[:-1], starts[1:] - 1)
         self._pseudocosts = Pseudocosts(max(len(self._bids), len(starts), len(model.pairs.dual)))
+        # That of the last solve.
         self._basis: object = None
-        self._n = 0
-        self.stats = np.zeros(8, int)
 
     def examine(self, state: State, limits: Limits | None, cutoff: float) -> Verdict:
         state, limits = state.copy(), limits or self._no_limits
-        losers = self._bids[self._ranges.losers(limits, state[self._bids])]
-        if E_("PRE", 1):
-            if (state[losers] == 1).any(): return Verdict(-np.inf, state, limits)
-            state[losers] = 0
-            if not self._implications.complete(state): return Verdict(-np.inf, state, limits)
-        if limits.basis is not self._basis and E_("BASIS", 1):
-            self._lp.start_from(limits.basis)
-        self._basis = None
-        forced = state[self._bids] == 1
-        optimum = self._solve(state[self._bids], limits, cutoff - self._constant)
+        optimum: Optimum | float = -np.inf
+        if self._reject_losers(state, limits):
+            optimum = self._solve(state[self._bids], limits, cutoff - self._constant)
         value = self._constant + (optimum.bound if isinstance(optimum, Optimum) else optimum)
         if limits.branch and value < np.inf:
             self._pseudocosts.learn(limits.branch, max(value, cutoff))
-        limits = replace(limits, branch=None)
+        limits = replace(limits, branch=None, basis=self._basis)
         if not isinstance(optimum, Optimum):
-            self.stats[5] += value > 0
             return Verdict(value, state, limits)
-        self._basis = self._lp.basis()
-        limits = replace(limits, basis=self._basis)
+        forced = state[self._bids] == 1
         if not (narrowed := self._narrow(optimum, state, limits, value - cutoff)):
             return Verdict(-np.inf, state, limits)
-
-        verdict, own = Verdict(value, state, narrowed), state[self._bids]
+        own = state[self._bids]
         if self._is_cut_off(optimum, own, forced, narrowed):
-            self.stats[6] += 1
-            return replace(verdict, children=[(state, narrowed)])
+            return Verdict(value, state, narrowed, [(state, narrowed)])
+
         candidates = self._faults.candidates(optimum, own)
         commitment = (state == 1) * 1.0
         commitment[self._bids] = optimum.values[: len(own)]
-        self._n += 1
-        if self._n % E_("DV", 1e9) == 0:
-            verdict = replace(verdict, allowed=commitment > E_("DT", 0.5))
-        if (candidates.fault > Fault.LOSS).all():
-            verdict = replace(verdict, selection=commitment > 0.5)
-        if not len(candidates.fault):
-            self.stats[7] += 1
-            return verdict
-        if E_("BF",0) and (k := candidates.fault <= 2).any():
-            candidates = Candidates(candidates.fault[k], candidates.subject[k], candidates.measure[:, k])
-        children = self._children(verdict, optimum, commitment, candidates, value - cutoff)
-        return replace(verdict, children=children)
+        is_complete = bool((candidates.fault > Fault.LOSS).all())
+        verdict = Verdict(value, state, narrowed, [], commitment > 0.5, is_complete)
+        if len(candidates.fault):
+            verdict.children.extend(self._children(verdict, optimum, commitment, candidates, cutoff))
+        return verdict
 
     def _solve(self, own: State, limits: Limits, cutoff: float) -> Optimum | float:
         lower, upper = self._bounds_at(own, limits)
         if (lower > upper).any():
             return -np.inf
         self._lp.set_bounds(lower, upper)
+        if limits.basis is not self._basis:
+            self._lp.start_from(limits.basis)
         optimum = self._lp.solve(cutoff, self._clock.remaining())
+        self._basis = self._lp.basis() if isinstance(optimum, Optimum) else None
         for _ in range(_CUT_ROUNDS * self._duality.is_joined.any()):
             if not isinstance(optimum, Optimum):
                 break
@@ -153,19 +136,25 @@ class PricedBound:
         costs = optimum.reduced_costs[: len(bids)]
         newly_fixed = (state[bids] == FREE) & (np.abs(costs) > gap)
         state[bids[newly_fixed]] = costs[newly_fixed] > 0
+        if not self._implications.complete(state):
+            return None
         for _ in range(_NARROWING_ROUNDS):
-            if not self._implications.complete(state):
+            before, bounds = state.copy(), self._bounds_at(state[bids], limits)[:, :columns]
+            narrowed = self._ranges.narrowed(optimum, bounds, limits, gap)
+            if not (narrowed and self._reject_losers(state, narrowed)):
                 return None
-            bounds = self._bounds_at(state[bids], limits)[:, :columns]
-            if not (narrowed := self._ranges.narrowed(optimum, bounds, limits, gap)):
-                return None
-            limits, losers = narrowed, bids[self._ranges.losers(narrowed, state[bids])]
-            if (state[losers] == 1).any():
-                return None
-            if not state[losers].any():
+            limits = narrowed
+            if (state == before).all():
                 break
-            state[losers] = 0
         return limits
+
+    def _reject_losers(self, state: State, limits: Limits) -> bool:
+        """False if an accepted bid must lose."""
+        losers = self._bids[self._ranges.losers(limits, state[self._bids])]
+        if (state[losers] == 1).any():
+            return False
+        is_news, state[losers] = state[losers].any(), 0
+        return not is_news or self._implications.complete(state)
 
     def _is_cut_off(self, optimum: Optimum, own: State, forced: Bools, limits: Limits) -> bool:
         """Whether narrowing has removed the optimum, so that the node is worth solving again."""
@@ -183,11 +172,10 @@ class PricedBound:
         optimum: Optimum,
         commitment: Floats,
         candidates: Candidates,
-        gap: float,
+        cutoff: float,
     ) -> list[tuple[State, Limits]]:
-        best, falls = self._pseudocosts.best(candidates, gap)
+        best, falls = self._pseudocosts.best(candidates, verdict.bound - cutoff)
         fault, subject = int(candidates.fault[best]), int(candidates.subject[best])
-        self.stats[fault] += 1
         own, states = verdict.limits, (verdict.state, verdict.state)
         if fault == Fault.CURVE:
             first, last = own.first.copy(), own.last.copy()

@@ -5,8 +5,6 @@ falls of the bound: they are the falls seen per unit of measure, for that candid
 """
 
 from dataclasses import dataclass
-import os
-E_=lambda k,d: float(os.environ.get(k,d))
 from enum import IntEnum
 
 import numpy as np
@@ -49,7 +47,7 @@ class Faults:
         self._bid = np.append(np.arange(count), program.owner[count:])
         self._trades = trades = duality.trades.take(self._bid[duality.trades.col] >= 0)
         own = trades.take(trades.col < count)
-        self._curvature = total_by(own.col, own.value**2, count) + program.size[:count] ** 2
+        self._size = np.sqrt(total_by(own.col, own.value**2, count) + program.size[:count] ** 2)
         self._starts = vertices.starts(program.nodes)
         # All curves end to end, so that one interpolation serves them all.
         self._offset = np.arange(program.nodes) * (2 * np.abs(vertices.volume).max() + 1)
@@ -58,7 +56,7 @@ class Faults:
 
     def profits(self, optimum: Optimum, prices: Floats) -> Floats:
         """Of each bid with its descendants."""
-        objective, count = self._model.program.objective, len(self._curvature)
+        objective, count = self._model.program.objective, len(self._size)
         margin = objective - self._trades.transposed().times(prices, len(objective))
         own = total_by(self._bid + 1, margin * optimum.values[: len(objective)], count + 1)[1:]
         return self._model.with_descendants(own)
@@ -85,7 +83,10 @@ class Faults:
             self._of_pairs(optimum, state, involved),
             self._of_curves(optimum),
         ]
-        fault = np.repeat(list(Fault), [len(subject) for subject, _ in parts])
+        # Where there are duality cuts, they mend the rest once the bids are decided.
+        if self._duality.is_joined.any() and any(len(subject) for subject, _ in parts[: Fault.PAIR]):
+            parts = parts[: Fault.PAIR]
+        fault = np.repeat(range(len(parts)), [len(subject) for subject, _ in parts])
         return Candidates(fault, *(np.hstack(column) for column in zip(*parts, strict=True)))
 
     def _of_bids(self, optimum: Optimum, state: State, involved: Bools) -> list[tuple[Ints, Floats]]:
@@ -97,8 +98,7 @@ class Faults:
         loses = free & ~is_split & involved & (profit < -_SMALL)
         gives = free & ~is_split & ~loses & (passed_on > np.maximum(profit, 0) + _SMALL)
         gives &= np.append((state == 1) & involved, False)[model.parent]
-        down, up = self._curvature * share**2, self._curvature * (1 - share) ** 2
-        down, up = down ** E_("PD", 1), up ** E_("PD", 1)
+        down, up = self._size * share, self._size * (1 - share)
         measures = (is_split, down, up), (loses, down, -profit), (gives, passed_on, passed_on)
         return [(np.flatnonzero(at), np.array(both)[:, at]) for at, *both in measures]
 
@@ -124,7 +124,6 @@ class Faults:
         low, high = (np.interp(volume + by, self._volume, self._price) for by in (-_TINY, _TINY))
         off = np.maximum(low - price, price - high) * np.abs(optimum.duals[model.price_rows])
         at = is_spread & (off > _SMALL)
-        off = off ** E_("PC", 1)
         return np.flatnonzero(at), np.array([off, off])[:, at]
 
     def _supplied(self, optimum: Optimum) -> Floats:
@@ -161,6 +160,5 @@ class Pseudocosts:
         # The kind's rate counts as half an observation.
         weight = measure / 2 + 1e-12
         expected = measure * (fall + weight * usual) / (measured + weight)
-        e = np.minimum(expected, gap) + E_("EPS", 1e-3) * gap
-        best = int((e.prod(axis=0) * e.min(axis=0) ** E_("MN", 0) * np.where(candidates.fault == 4, E_("CB", 1), 1)).argmax())
+        best = int((np.minimum(expected, gap) + 0.01 * gap).prod(axis=0).argmax())
         return best, expected[:, best]

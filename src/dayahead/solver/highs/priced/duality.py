@@ -19,7 +19,7 @@ from dayahead.solver.highs.priced.model import PricedModel
 
 # The share of a bid's distance from the money by which its level lies beyond the present prices.
 # A cut then still holds tight after the prices have moved.
-_BEYOND = 0.3
+_BEYOND = 0.5
 # EUR per hour. A cut that is broken by less is left out.
 _SMALL = 1e-4
 

@@ -16,7 +16,6 @@ from dayahead.lp.certified import Optimum
 from dayahead.lp.sparse import Entries
 from dayahead.solver.highs.centred import best_margins
 from dayahead.solver.highs.open_nodes import Limits, State
-from dayahead.solver.highs.priced.duality import Duality
 from dayahead.solver.highs.priced.model import PricedModel, best_profits
 
 # MW, EUR/MWh and EUR per hour. Each test gives way by this much, for the LP's tolerances.
@@ -49,19 +48,12 @@ class _Knapsack:
         cost = np.interp(target, self._volume, self._cost) - self._cost[start]
         return np.where(target > self._volume[end], np.inf, cost * (volume > self._noise))
 
-    def reach(self, gap: float) -> Floats:
-        """Per node, the most MW that the gap can buy."""
-        start, end = self._starts[:-1], self._starts[1:]
-        bought = np.interp(self._cost[start] + gap + _NOISE, self._cost, self._volume)
-        return np.minimum(bought, self._volume[end]) - self._volume[start] + self._noise
-
 
 class Ranges:
-    def __init__(self, model: PricedModel, duality: Duality) -> None:
-        self._model, self._duality, self._balance = model, duality, model.program.balance
+    def __init__(self, model: PricedModel) -> None:
+        self._model, self._balance = model, model.program.balance
         self._vertices = vertices = model.program.vertices
         self._place = np.arange(len(vertices))
-        self._starts = vertices.starts(model.program.nodes)
         self._volume = total_by(
             self._balance.col, np.abs(self._balance.value), len(model.program.objective)
         )
@@ -96,40 +88,11 @@ class Ranges:
         least = _lesser(own) + np.where(extra[1:] * extra[:-1] <= 0, 0, _lesser(cost))
         allowed = self.allowed(limits)
         possible = (least <= gap) & allowed[1:] & allowed[:-1] & (np.diff(vertices.node) == 0)
-        if self._duality.is_joined.any():
-            trades = self._duality.trades
-            reach = [_Knapsack(trades, side, room, costs, nodes, gap).reach(gap) for side in (-1, 1)]
-            possible &= self._monotone(optimum, allowed, extra, *reach)
         pieces = np.flatnonzero(possible)
         ends = np.searchsorted(vertices.node[pieces], np.arange(nodes + 1))
         if (np.diff(ends) == 0).any():
             return None
         return replace(limits, first=pieces[ends[:-1]], last=pieces[ends[1:] - 1] + 1)
-
-    def _monotone(
-        self, optimum: Optimum, allowed: Bools, extra: Floats, less: Floats, more: Floats
-    ) -> Bools:
-        """Per piece, whether the network lets it be reached by `less` or `more` demand of bids.
-
-        Flows follow prices. So between two dispatches that each suit their prices, the changes in
-        price times those in exports add up to at most 0 in each area.
-        """
-        vertices, duality = self._vertices, self._duality
-        node, area = vertices.node, duality.node_area
-        # The prices that the LP's flows suit. An area's row weighs on their objective.
-        weight = 1 + optimum.duals[duality.rows][area]
-        move = vertices.price - (optimum.duals[: len(area)] / weight)[node]
-        exports = extra - np.where(move > 0, more[node], -less[node])
-        product = move * np.where(exports == 0, -np.sign(move) * 1e-300, exports) - vertices.sag
-        product -= _PRICE_NOISE * (np.abs(exports) + 1)
-        least = np.minimum.reduceat(np.where(allowed, product, np.inf), self._starts[:-1])
-        # A node whose price can run away says nothing of the others in its area.
-        is_open = np.isinf(least)
-        least[is_open] = 0
-        others = total_by(area, least, duality.areas)[area] - least
-        others_open = total_by(area, is_open, duality.areas)[area] > is_open
-        noise = _NOISE + 1e-9 * total_by(area, np.abs(least), duality.areas)[area]
-        return _lesser(product) <= np.where(others_open, np.inf, noise - others)[node[:-1]]
 
     def losers(self, limits: Limits, state: State) -> Bools:
         """The bids that would lose, with their descendants, at all prices within the limits."""
