@@ -45,7 +45,9 @@ class CentredProgram:
         polytope, nodes = program.polytope, program.nodes
         in_curve = (program.owner < 0) & (np.arange(len(program.owner)) >= program.first_segment)
         in_curve[polytope.matrix.col[polytope.matrix.row >= nodes]] = False
-        node, rise = (a[in_curve[program.first_segment :]] for a in (program.segment_node, program.rise))
+        node, rise = (
+            a[in_curve[program.first_segment :]] for a in (program.segment_node, program.rise)
+        )
         price = -program.objective[in_curve] - prices[node]
         segments = Segments(node, price, rise, polytope.upper[in_curve])
         sold = segments.sold()

@@ -76,7 +76,9 @@ class Core:
         if self._root.implications.shares_room[self.selection(accepted)].any():
             return False
         may_shrink = self._may_shrink
-        return is_clear_gain(self.lp.solve(accepted & ~may_shrink, accepted, exactly=True) - value, value)
+        return is_clear_gain(
+            self.lp.solve(accepted & ~may_shrink, accepted, exactly=True) - value, value
+        )
 
     def narrowed(self, cutoff: float) -> "Core":
         """Fix what the gap to `cutoff` allows, and return this core or a smaller one."""

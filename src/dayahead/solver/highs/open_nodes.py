@@ -121,7 +121,9 @@ class OpenNodes:
         self._stack, self._heap = [], []
 
     def _keep_for_later(self, node: Node) -> None:
-        size = _NODE_BYTES + node.state.nbytes + (2 * node.limits.first.nbytes if node.limits else 0)
+        size = (
+            _NODE_BYTES + node.state.nbytes + (2 * node.limits.first.nbytes if node.limits else 0)
+        )
         if len(self._heap) * size > _MEMORY:
             self._stack.append(node)
         else:

@@ -2,10 +2,9 @@
 
 The plain tree starts alone, and proves most books at once. If it does not, the priced tree and
 HiGHS's MIP join where they could help. Each is exact by itself, so the first to finish ends the
-race. Until then, the one with the best bound gets most of the time. Values are EUR per hour.
+race. Until then they take turns. Values are EUR per hour.
 """
 
-import os
 from collections.abc import Callable
 from time import perf_counter
 
@@ -14,45 +13,44 @@ import numpy as np
 from dayahead.market import NONE
 from dayahead.solver.clock import Clock
 from dayahead.solver.highs.core import Core
-from dayahead.solver.highs.heuristics.dive import dive_upwards
 from dayahead.solver.highs.heuristics.schedule import HeuristicSchedule
 from dayahead.solver.highs.judge import Judge
 from dayahead.solver.highs.mip.rounds import Mip
 from dayahead.solver.highs.priced.bound import PricedBound
+from dayahead.solver.highs.priced.model import PricedModel
 from dayahead.solver.highs.root import Root
 from dayahead.solver.highs.tree import Tree
 from dayahead.solver.program import FREE
 
-E_=lambda k,d: float(os.environ.get(k,d))
-# The nodes that the plain tree has to itself. Across lines, its price cuts deserve more.
-_NODES_ALONE, _NODES_ALONE_WITH_CUTS = E_("START",20), E_("START2",1000)
-# The MIP takes a while to start, so it pays only in longer searches; under the European rule, rarely.
-_SECONDS_WITHOUT_MIP = 0.2, 2.0
-# A priced LP with more columns takes too long for each node.
-_MOST_COLUMNS = 60_000
+# The nodes that the plain tree has to itself, and the same where its price cuts are strong.
+_NODES_ALONE, _NODES_ALONE_WITH_CUTS = 20, 1000
+# The MIP takes a while to start. Under the European rule it is also less often what is needed.
+_SECONDS_WITHOUT_MIP, _EUROPEAN_SECONDS_WITHOUT_MIP = 0.1, 2.0
+# With more columns and vertices in the core, the priced LP takes too long for each node.
+_MOST_COLUMNS = 40_000
 # The priced tree starts again, with a smaller LP, once the gap is down to this share.
 _RESTART = 0.5
-# How much more time the leader gets than another method, and how long a turn of the MIP lasts.
-_LEAD, _TURN_SECONDS = E_("LEAD",12), 0.05
+# A favoured method gets this many times as long as another.
+_FAVOUR = 12
+_MIP_TURN_SECONDS = 0.05
 
 
 class Race:
     def __init__(self, root: Root, clock: Clock, threads: int, *, european: bool) -> None:
-        self._root, self._clock, self._threads = root, clock, threads
+        self._root, self._clock, self._threads, self._european = root, clock, threads, european
+        self._has_network = len(root.formulation.network.polytope.lower) > 0
         self.judge = judge = Judge(root, clock, european=european)
         judge.dive_within(np.ones(root.formulation.program.bids, bool))
+        self._heuristic = HeuristicSchedule(root, judge.incumbent, clock)
         core = Core(root)
         if not european:
             core.fixed[root.implications.costless] = 1
         self._plain = Tree(core, root.value, judge)
         self._priced: Tree | None = None
         self._mip: Mip | None = None
-        self._heuristic = HeuristicSchedule(root, judge.incumbent, clock)
-        # The gap when the priced tree was last considered.
-        self._priced_gap = np.inf
-        self._wants_mip = True
-        self._has_network = len(root.formulation.network.polytope.lower) > 0
-        # Per method its seconds so far, with the leader's counting for less.
+        # The gap when the priced tree was last considered, and whether the MIP still may be.
+        self._priced_gap, self._wants_mip = np.inf, True
+        # The methods in the race, each with its seconds so far. A favoured one's count for less.
         self._spent: dict[Tree | Mip, float] = {self._plain: 0.0}
         self._bound, self._seconds, self._nodes, self.done = root.value, 0.0, 0, False
 
@@ -70,98 +68,87 @@ class Race:
         try:
             while not (self.done or self._clock.expired() or perf_counter() > end):
                 on_step()
-                self._admit()
-                if not self._heuristic_ran():
+                self._admit_mip()
+                self._admit_priced_tree()
+                spare_cores = max(self._threads - 1 - (self._mip is not None), 0)
+                if not (self._european and self._heuristic.run_if_due(self._nodes, spare_cores)):
                     self._step()
         finally:
             self._heuristic.close()
-            self._drop_mip(for_good=False)
+            self._drop_mip()
 
     def _step(self) -> None:
-        spent, mip = self._spent, self._mip
-        in_parallel = self._threads > 1
-        method = min((m for m in spent if not (m is mip and in_parallel)), key=spent.__getitem__)
-        start = perf_counter()
-        if mip:
-            mip.allow(in_parallel or method is mip)
-            mip.listen(_TURN_SECONDS * (method is mip))
+        spent, mip, start = self._spent, self._mip, perf_counter()
+        # With a core to itself, the MIP takes no turns.
+        beside = mip if self._threads > 1 else None
+        method = min((m for m in spent if m is not beside), key=spent.__getitem__)
         if isinstance(method, Tree):
-            before = method.nodes
-            method.step()
-            self._nodes += method.nodes - before
-        seconds = perf_counter() - start
+            if mip:
+                mip.allow(mip is beside)
+            self._nodes += method.step()
+        if mip and not (isinstance(method, Tree) and method.done):
+            mip.allow(mip in (beside, method))
+            mip.listen(_MIP_TURN_SECONDS * (mip is method))
+        seconds, leader = perf_counter() - start, min(spent, key=lambda m: m.bound)
         self._seconds += seconds
-        leader = min(spent, key=lambda m: m.bound)
-        spent[method] += seconds / self._priority(method, leader)
+        spent[method] += seconds / (_FAVOUR if self._is_favoured(method, leader) else 1)
         self.done = any(m.done for m in spent)
         self._bound = -np.inf if self.done else min(self._bound, leader.bound)
-        if mip and (mip.has_failed or (mip.misses and leader is not mip)):
-            self._drop_mip(for_good=True)
+        if mip and (mip.has_failed or (mip.has_missed and leader is not mip)):
+            self._drop_mip()
+            self._wants_mip = False
 
-    def _priority(self, method: Tree | Mip, leader: Tree | Mip) -> float:
-        """A tree's bound says little of how near its end it is, so the book decides between them."""
-        if isinstance(method, Mip):
-            is_favoured = method is leader or (self._has_groups() and not self.judge.test)
-        elif method is self._priced:
-            is_favoured = not self._has_network
-        else:
-            is_favoured = self._has_strong_cuts() or not (self._priced or self._has_groups())
-        return _LEAD if is_favoured else 1
+    def _is_favoured(self, method: Tree | Mip, leader: Tree | Mip) -> bool:
+        """A tree's bound says little of how near its end it is, so the book decides for trees."""
+        if method is self._mip:
+            return method is leader or (self._has_groups() and not self._european)
+        if method is self._priced:
+            return not self._has_network
+        return self._has_strong_cuts() or not (self._priced or self._has_groups())
 
     def _has_groups(self) -> bool:
         return bool((self._root.implications.group[self._plain.core.fixed == FREE] != NONE).any())
 
     def _has_strong_cuts(self) -> bool:
         """Across lines, the price cuts are far quicker than the priced LP."""
-        return bool(self.judge.test and self._has_network and self._plain.core.price_cuts)
-
-    def _heuristic_ran(self) -> bool:
-        spare_cores = max(self._threads - 1 - (self._mip is not None), 0)
-        return bool(self.judge.test) and self._heuristic.run_if_due(self._nodes, spare_cores)
-
-    def _admit(self) -> None:
-        """Let further methods join, once the search has turned out hard."""
-        root, judge = self._root, self.judge
-        patience = _SECONDS_WITHOUT_MIP[judge.test is not None]
-        if self._wants_mip and not self._mip and self._seconds > max(patience, root.seconds / 4):
-            self._admit_mip()
-        cutoff = judge.incumbent.cutoff
-        gap = root.value - cutoff
-        if not (judge.test and self._nodes >= _NODES_ALONE and gap < _RESTART * self._priced_gap):
-            return
-        if self._nodes >= _NODES_ALONE_WITH_CUTS or not self._has_strong_cuts():
-            self._priced_gap = gap
-            # One that is half done goes on as it is.
-            if not self._priced or self._priced.bound - cutoff > gap / 2:
-                self._admit_priced_tree()
+        return bool(self._european and self._has_network and self._plain.core.price_cuts)
 
     def _admit_mip(self) -> None:
-        root, judge, fixed = self._root, self.judge, self._plain.core.fixed
-        has_groups = self._has_groups()
+        patience = _EUROPEAN_SECONDS_WITHOUT_MIP if self._european else _SECONDS_WITHOUT_MIP
+        if self._mip or not self._wants_mip or self._seconds < patience:
+            return
+        # Without groups the tree is the stronger, so it first gets as long as the root took.
+        if not self._has_groups() and self._seconds < patience + self._root.seconds:
+            return
+        fixed = self._plain.narrow().fixed
         # Under the European rule, it can only prove what is hard about welfare itself.
-        if (has_groups or not judge.test) and (fixed == FREE).any():
-            if has_groups and (found := dive_upwards(root.lp, root.implications, self._clock)) is not None:
-                judge.consider(found)
-            self._mip = Mip(root, self._plain.narrow().fixed, judge)
-            self._join(self._mip)
-        else:
-            self._wants_mip = False
+        self._wants_mip = (fixed == FREE).any() and (self._has_groups() or not self._european)
+        if self._wants_mip:
+            self._mip = Mip(self._root, fixed, self.judge)
+            self._spent[self._mip] = self._spent[self._plain]
 
-    def _admit_priced_tree(self) -> None:
-        root, cutoff = self._root, self.judge.incumbent.cutoff
-        core = self._plain.narrow()
-        priced = PricedBound(root, core.fixed, cutoff, self._clock)
-        if priced.columns <= _MOST_COLUMNS:
-            if self._priced:
-                del self._spent[self._priced]
-            self._priced = Tree(core, root.value, self.judge, priced)
-            self._join(self._priced)
-
-    def _join(self, method: Tree | Mip) -> None:
-        self._spent[method] = self._spent[self._plain]
-
-    def _drop_mip(self, *, for_good: bool) -> None:
+    def _drop_mip(self) -> None:
         if self._mip:
             self._mip.close()
             del self._spent[self._mip]
-            self._mip, self._wants_mip = None, not for_good
+            self._mip = None
+
+    def _admit_priced_tree(self) -> None:
+        root, cutoff = self._root, self.judge.incumbent.cutoff
+        gap = root.value - cutoff
+        if not self._european or self._nodes < _NODES_ALONE or gap > _RESTART * self._priced_gap:
+            return
+        if gap == np.inf or (self._nodes < _NODES_ALONE_WITH_CUTS and self._has_strong_cuts()):
+            return
+        self._priced_gap = gap
+        if self._priced and self._priced.bound - cutoff < gap / 2:
+            # It is half done, and goes on as it is.
+            return
+        core = self._plain.narrow()
+        if model := PricedModel.within(_MOST_COLUMNS, root, core.fixed, cutoff):
+            if self._priced:
+                del self._spent[self._priced]
+            self._priced = Tree(
+                core, root.value, self.judge, PricedBound(root, model, gap, self._clock)
+            )
+            self._spent[self._priced] = self._spent[self._plain]

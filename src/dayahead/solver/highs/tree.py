@@ -62,8 +62,8 @@ class Tree:
             self.core, self._narrowed_at = self.core.narrowed(cutoff), cutoff
         return self.core
 
-    def step(self) -> None:
-        """Work on one node."""
+    def step(self) -> bool:
+        """Work on one node. False if it needed no LP."""
         cutoff = self._incumbent.cutoff
         core, only_ties_left = self.narrow(), not self._open
         if only_ties_left:
@@ -72,12 +72,13 @@ class Tree:
             node = self._open.take(cutoff)
         state = core.state_of(node) if node.bound >= cutoff else None
         if state is None or not self._could_win(node.bound, state):
-            return
+            return False
 
         self.nodes += 1
         node = Node(node.bound, core.bids, state, node.limits)
         if left := (self._by_prices(node, self._priced) if self._priced else node):
             self._by_relaxation(left, only_ties_left)
+        return True
 
     def _by_prices(self, node: Node, priced: PricedBound) -> Node | None:
         """Returns the node, with what is known by then, if the priced LP cannot end it."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats, Ints
+from dayahead.arrays import Bools, Ints
 from dayahead.market import NONE
 from dayahead.solver.clock import Clock
 from dayahead.solver.highs.implications import Implications
@@ -37,27 +37,6 @@ def dive(
             rejected = split[np.argmin(commitment[split])]
             allowed[rejected] = False
             waiting &= (group != group[rejected]) | (group == NONE)
-    return None
-
-
-def dive_upwards(lp: WindowLP, implications: Implications, clock: Clock) -> Bools | None:
-    """Accept the most accepted fractional bid, or reject it if that is worth more. Bids may lose."""
-    bids = lp.program.bids
-    size, allowed = lp.program.size[:bids], np.ones(bids, bool)
-    on = (lp.program.polytope.lower[:bids] == 1) | implications.costless
-    value = lp.solve(on, allowed)
-    while value > -np.inf and not clock.expired():
-        commitment: Floats = lp.commitments()
-        split = np.flatnonzero(fractional(commitment, size))
-        if not len(split):
-            return commitment > 0.5
-        bid = np.arange(bids) == split[np.argmax(commitment[split])]
-        without = lp.solve(on, allowed & ~bid)
-        if (value := lp.solve(on | bid, allowed, without)) > -np.inf:
-            on |= bid
-        else:
-            allowed &= ~bid
-            value = lp.solve(on, allowed)
     return None
 
 

@@ -44,7 +44,10 @@ class Worker(_Trade):
 
 def _serve(parent: Channel) -> None:
     program, periods, prices, incumbent, seed = parent.receive(None)
-    trade, reinsertion = _Trade(parent, incumbent), Reinsertion(program, periods, prices, incumbent, seed)
+    trade, reinsertion = (
+        _Trade(parent, incumbent),
+        Reinsertion(program, periods, prices, incumbent, seed),
+    )
     while trade.exchange():
         if not reinsertion.attempt(Clock()):
             time.sleep(_IDLE_SECONDS)

@@ -1,61 +1,41 @@
-"""The core as a mixed-integer program, with the rows that the rounds add.
-
-Selections here are over the core's bids.
-"""
+"""The core as a mixed-integer program. Selections here are over the core's bids."""
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats
+from dayahead.arrays import Bools
 from dayahead.lp.builder import Builder
-from dayahead.lp.polytope import Polytope
 from dayahead.solver.highs.centred import CentredProgram
 
 
-class CoreModel:
+class CoreModel(Builder):
     def __init__(self, program: CentredProgram) -> None:
-        self._program = program
-        self._changes: list[tuple[Bools, Bools]] = []
+        super().__init__(program.scaled_by_owners(), program.objective)
+        # Each piece of a curve that has volume is a column, counted from the root's price outwards.
+        vertices = program.vertices.take(~program.vertices.is_ray)
+        width = np.diff(vertices.volume)
+        piece = np.flatnonzero((np.diff(vertices.node) == 0) & (width > 0))
+        start, end = vertices.volume[piece], vertices.volume[piece + 1]
+        nearest, price = np.clip(0, start, end), np.diff(vertices.lost)[piece] / width[piece]
+        self.put(vertices.node[piece], self.columns(start - nearest, end - nearest, -price), -1)
 
     def require_change(self, selection: Bools, among: Bools) -> None:
-        """From now on, one of these bids must differ from the selection."""
-        self._changes.append((selection, among))
+        """One of these bids must differ from the selection."""
+        row = self.rows([1 - (selection & among).sum()], np.inf)
+        self.put(row, np.flatnonzero(among), np.where(selection[among], -1, 1))
 
-    def built(self, earlier_than: Bools | None = None) -> tuple[Polytope, Floats]:
-        """With a selection, only those that the tie rule prefers to it are feasible."""
-        program = self._program
-        builder = Builder(program.scaled_by_owners(), program.objective)
-        _add_curves(builder, program)
-        for selection, among in self._changes:
-            row = builder.rows([1 - (selection & among).sum()], np.inf)
-            builder.put(row, np.flatnonzero(among), np.where(selection[among], -1, 1))
-        if earlier_than is not None:
-            _add_tie_rule(builder, earlier_than)
-        return builder.built()
-
-
-def _add_curves(builder: Builder, program: CentredProgram) -> None:
-    """A column for each piece of a curve that has volume, counted from the root's price outwards."""
-    vertices = program.vertices.take(~program.vertices.is_ray)
-    width = np.diff(vertices.volume)
-    piece = np.flatnonzero((np.diff(vertices.node) == 0) & (width > 0))
-    start, end = vertices.volume[piece], vertices.volume[piece + 1]
-    price = np.diff(vertices.lost)[piece] / width[piece]
-    # A piece that spans the root's volume is level, and loses nothing.
-    nearest = np.clip(0, start, end)
-    builder.put(vertices.node[piece], builder.columns(start - nearest, end - nearest, -price), -1)
-
-
-def _add_tie_rule(builder: Builder, selection: Bools) -> None:
-    """Some rejected bid is accepted, and so are all the accepted ones before it."""
-    rejected, accepted = np.flatnonzero(~selection), np.flatnonzero(selection)
-    # Column k is 1 if that bid is rejected bid k or a later one. The last stands for none.
-    is_first, is_last = (np.arange(len(rejected) + 1) == k for k in (0, len(rejected)))
-    later = builder.columns(is_first, ~is_last)
-    falling, reached = (builder.rows(np.zeros(len(rejected)), np.inf) for _ in range(2))
-    for rows, sign in ((falling, 1), (reached, -1)):
-        builder.put(rows, later[:-1], sign)
-        builder.put(rows, later[1:], -sign)
-    builder.put(reached, rejected, 1)
-    rows = builder.rows(np.zeros(len(accepted)), np.inf)
-    builder.put(rows, accepted, 1)
-    builder.put(rows, later[np.searchsorted(rejected, accepted)], -1)
+    def reward_earlier_than(self, selection: Bools, bonus: float) -> None:
+        """It is paid if some rejected bid is accepted, and so are all accepted ones before it."""
+        rejected, accepted = np.flatnonzero(~selection), np.flatnonzero(selection)
+        # Column k can be 1 if that bid is the k-th rejected one, or a later one.
+        place = np.arange(len(rejected) + 1)
+        later = self.columns(0, place < len(rejected), bonus * (place == 0))
+        reached = self.rows(np.zeros(len(rejected)), np.inf)
+        self.put(reached, rejected, 1)
+        self.put(reached, later[1:], 1)
+        self.put(reached, later[:-1], -1)
+        falling = self.rows(np.zeros(len(rejected)), np.inf)
+        self.put(falling, later[:-1], 1)
+        self.put(falling, later[1:], -1)
+        kept = self.rows(np.zeros(len(accepted)), np.inf)
+        self.put(kept, accepted, 1)
+        self.put(kept, later[np.searchsorted(rejected, accepted)], -1)

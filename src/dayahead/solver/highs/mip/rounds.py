@@ -1,6 +1,7 @@
-"""Ask the MIP solver for the best selection until one is valid, and then for a tie that wins.
+"""Ask the MIP solver for a selection that beats the incumbent, until there is none.
 
-Every selection that it returns is valued and tested here. Values are EUR per hour.
+Each round starts from the incumbent, and gives a small bonus to the selections that the tie rule
+prefers to it. Whatever the solver returns is valued and tested here. Values are EUR per hour.
 """
 
 import numpy as np
@@ -17,21 +18,22 @@ from dayahead.solver.highs.root import Root
 
 class Mip:
     def __init__(self, root: Root, fixed: State, judge: Judge) -> None:
+        """`fixed` is the core's state, and follows it as it narrows."""
         self._child = Child(__name__.rpartition(".")[0])
-        self._judge, self._incumbent, self._fixed = judge, judge.incumbent, fixed.copy()
-        self._program = CentredProgram.of(root, fixed, judge.incumbent.cutoff)
-        self._model = CoreModel(self._program)
+        self._root, self._fixed, self._judge, self._incumbent = root, fixed, judge, judge.incumbent
         self._bound, self._may_run = root.value, True
-        # The selection that the present round tries to beat by the tie rule, if that is its aim.
-        self._tied_with: Bools | None = None
-        # The rounds whose best selection was no use.
-        self.misses = 0
+        # Selections that were no use, each with the bids of which one must change.
+        self._misses: list[tuple[Bools, Bools]] = []
         self.done = self.has_failed = False
         self._ask()
 
     @property
     def bound(self) -> float:
         return max(self._bound, self._incumbent.value)
+
+    @property
+    def has_missed(self) -> bool:
+        return bool(self._misses)
 
     def allow(self, may_run: bool) -> None:
         if may_run != self._may_run:
@@ -44,53 +46,51 @@ class Mip:
         if report is None:
             self.has_failed |= not self._child.is_open
             return
-        is_doubtful = report.bound == -np.inf and self._tied_with is None and not self.misses
-        if is_doubtful or (report.is_final and report.bound == np.inf):
+        most = self._constant + report.bound
+        self._bound = min(self._bound, most)
+        selection = None if report.selection is None else self._whole(report.selection)
+        if not report.is_final:
+            if selection is not None:
+                self._judge.consider(selection)
+        elif selection is None:
             # Presolve has called feasible models infeasible. The trees can tell.
-            self.has_failed = report.is_final
-            return
-        if self._tied_with is None:
-            self._bound = min(self._bound, max(self._program.constant + report.bound, self._cutoff))
-        if report.is_final:
-            self._conclude(report)
-        elif report.selection is not None:
-            self._judge.consider(self._whole(report.selection))
+            self.has_failed = True
+        else:
+            self._conclude(selection, most)
 
     def close(self) -> None:
         self._child.close()
 
-    def _conclude(self, report: Report) -> None:
-        incumbent, found = self._incumbent, report.selection
-        if found is None:
-            self.done = self._tied_with is not None or incumbent.selection is None
-            if not self.done:
-                self._ask()
+    def _conclude(self, selection: Bools, most: float) -> None:
+        incumbent, test = self._incumbent, self._judge.test
+        fails = self._judge.fails(selection)
+        is_same = self._start is not None and np.array_equal(self._start, incumbent.selection)
+        if is_same and not incumbent.is_beaten_by(most):
+            self.done = True
             return
-        selection, test = self._whole(found), self._judge.test
-        among = np.ones(len(found), bool)
-        most = self._program.constant + report.bound
-        if self._judge.fails(selection) and test and test.fails_with_supersets(selection, most):
-            among = test.one_must_change(selection)[self._program.bids]
-        if incumbent.is_beaten_by(most) or not np.array_equal(selection, incumbent.selection):
-            self._model.require_change(found, among)
-            self.misses += 1
+        if fails and test and test.fails_with_supersets(selection, most):
+            self._misses.append((selection, test.one_must_change(selection)))
+        elif fails or is_same:
+            self._misses.append((selection, np.ones_like(selection)))
         self._ask()
 
     def _ask(self) -> None:
-        incumbent, program = self._incumbent, self._program
-        start = None if incumbent.selection is None else incumbent.selection[program.bids]
-        if start is not None and not incumbent.is_beaten_by(self._bound):
-            self._tied_with, start = start, None
-            if self._tied_with.all():
-                self.done = True
-                return
-        self._cutoff = incumbent.cutoff - incumbent.tolerance
-        polytope, objective = self._model.built(self._tied_with)
-        cutoff, gap = self._cutoff - program.constant, incumbent.tolerance / 4
-        self._child.send(Task(polytope, objective, len(program.bids), cutoff, gap, start))
+        incumbent = self._incumbent
+        self._start, self._asked = incumbent.selection, self._fixed.copy()
+        program = CentredProgram.of(self._root, self._asked, incumbent.cutoff)
+        self._bids, self._constant = program.bids, program.constant
+        model = CoreModel(program)
+        for selection, among in self._misses:
+            if not (among & (self._asked == ~selection)).any():
+                model.require_change(selection[self._bids], among[self._bids])
+        start = None if self._start is None else self._start[self._bids]
+        if start is not None:
+            # With it, a tie that wins is as far above the incumbent as a selection that beats it.
+            model.reward_earlier_than(start, 2 * incumbent.tolerance)
+        self._child.send(Task(*model.built(), len(self._bids), incumbent.tolerance / 4, start))
         self._may_run = True
 
     def _whole(self, accepted: Bools) -> Bools:
-        selection = self._fixed == 1
-        selection[self._program.bids] = accepted
+        selection = self._asked == 1
+        selection[self._bids] = accepted
         return selection

@@ -19,19 +19,18 @@ _REPORT_SECONDS = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """Maximise. The first `binaries` columns are 0 or 1, and nothing below `cutoff` matters."""
+    """Maximise. The first `binaries` columns are 0 or 1. `start` gives them a first value."""
 
     polytope: Polytope
     objective: Floats
     binaries: int
-    cutoff: float
     gap: float
     start: Bools | None
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    # Infinite while it is unknown, and -inf if nothing reaches the cutoff.
+    # Infinite while it is unknown.
     bound: float
     selection: Bools | None = None
     is_final: bool = False
@@ -41,9 +40,9 @@ def solve(task: Task, parent: Channel) -> Report:
     solver, binaries = Simplex(task.polytope, task.objective), np.arange(task.binaries)
     highs, reported = solver.highs, perf_counter()
     solver.require_integers(binaries)
-    solver.set(presolve="on", threads=1, mip_abs_gap=task.gap, objective_bound=-task.cutoff)
-    solver.set(primal_feasibility_tolerance=1e-7, dual_feasibility_tolerance=1e-7)
-    solver.set(simplex_dual_edge_weight_strategy=-1)
+    # Its own tolerances can only raise the bound, and each selection is valued again.
+    highs.resetOptions()
+    solver.set(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=task.gap)
     if task.start is not None:
         highs.setSolution(task.binaries, binaries.astype(np.int32), task.start.astype(float))
 
@@ -62,13 +61,8 @@ def solve(task: Task, parent: Channel) -> Report:
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_progress)
     highs.run()
-    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
-    if status in (statuses.kInfeasible, statuses.kObjectiveBound):
-        return Report(-np.inf, is_final=True)
-    if status != statuses.kOptimal:
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return Report(np.inf, is_final=True)
-    if solver.value() < task.cutoff:
-        return Report(-np.inf, is_final=True)
     return Report(-highs.getInfo().mip_dual_bound, solver.point()[binaries] > 0.5, is_final=True)
 
 

@@ -50,7 +50,9 @@ class Losers:
         matrix = matrix.take((matrix.col < first) & (matrix.row < program.nodes))
         matrix = matrix.take(member[matrix.col] != NONE)
         # Nodes x members: the MW that each buys.
-        self._trades = Entries(matrix.row, member[matrix.col], matrix.value * weight[matrix.col]).merged()
+        self._trades = Entries(
+            matrix.row, member[matrix.col], matrix.value * weight[matrix.col]
+        ).merged()
         self._value = total_by(member + 1, program.objective[:first] * weight, count + 1)[1:]
         self._volume = total_by(self._trades.col, np.abs(self._trades.value), count)
         self._minimum = formulation.block_minimum[self._members]

@@ -58,7 +58,9 @@ class _Residual:
 def has_price_cuts(formulation: Formulation, program: Program) -> bool:
     """Prices rise with demand, period by period, on directed lines and plain curves."""
     first, matrix = program.first_segment, program.polytope.matrix
-    is_plain = (program.owner[first:] < 0).all() and (matrix.row[matrix.col >= first] < program.nodes).all()
+    is_plain = (program.owner[first:] < 0).all() and (
+        matrix.row[matrix.col >= first] < program.nodes
+    ).all()
     has_long_steps = program.nodes > formulation.market.nodes
     return bool(formulation.network.only_corridors and is_plain and not has_long_steps)
 
@@ -101,7 +103,9 @@ class PriceCuts:
         if score is None:
             return None
         # Credit for a flip is forfeited by making the other choice.
-        cost, credit, score = (a[: 2 * len(own)].reshape(-1, 2) for a in (residual.cost, credit, score))
+        cost, credit, score = (
+            a[: 2 * len(own)].reshape(-1, 2) for a in (residual.cost, credit, score)
+        )
         return Penalty(gap - residual.gap, cost + credit[:, ::-1], score)
 
     def _inequality(self, now: Dispatch, loser: Loser, residual: _Residual) -> Inequality | None:

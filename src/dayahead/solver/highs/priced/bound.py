@@ -44,19 +44,22 @@ class Verdict:
 
 
 class PricedBound:
-    def __init__(self, root: Root, fixed: State, cutoff: float, clock: Clock) -> None:
+    def __init__(self, root: Root, model: PricedModel, gap: float, clock: Clock) -> None:
         self._implications, self._clock = root.implications, clock
-        self._model = model = PricedModel(root, fixed, cutoff)
+        self._model = model
         self._duality = duality = Duality(model, root.formulation)
         self._ranges, self._faults = Ranges(model), Faults(model, duality)
         self._bids, self._constant = model.program.bids, model.program.constant
         polytope, objective = model.builder.built()
-        self.columns = len(objective)
-        scale = _SCALED_GAP / max(root.value - cutoff, _SCALED_GAP)
+        self._columns = len(objective)
+        scale = _SCALED_GAP / max(gap, _SCALED_GAP)
         self._lp = CertifiedLP(polytope, objective, scale)
         # Of the columns, and then of the rows.
         self._bounds = np.array(
-            [np.append(polytope.lower, polytope.row_lower), np.append(polytope.upper, polytope.row_upper)]
+            [
+                np.append(polytope.lower, polytope.row_lower),
+                np.append(polytope.upper, polytope.row_upper),
+            ]
         )
         starts = model.program.vertices.starts(model.program.nodes)
         self._no_limits = Limits(starts[:-1], starts[1:] - 1)
@@ -88,7 +91,9 @@ class PricedBound:
         is_complete = bool((candidates.fault > Fault.LOSS).all())
         verdict = Verdict(value, state, narrowed, [], commitment > 0.5, is_complete)
         if len(candidates.fault):
-            verdict.children.extend(self._children(verdict, optimum, commitment, candidates, cutoff))
+            verdict.children.extend(
+                self._children(verdict, optimum, commitment, candidates, cutoff)
+            )
         return verdict
 
     def _solve(self, own: State, limits: Limits, cutoff: float) -> Optimum | float:
@@ -119,14 +124,14 @@ class PricedBound:
         lower, upper = bounds = self._bounds.copy()
         lower[: len(own)], upper[: len(own)] = own == 1, own != 0
         on = own[model.no_loss_bids] == 1
-        upper[self.columns + model.no_loss_rows[on]] = model.no_loss_level[on]
+        upper[self._columns + model.no_loss_rows[on]] = model.no_loss_level[on]
         upper[model.duals[model.link_rows[own[model.link_child] == 0]]] = 0
         upper[model.weights[~self._ranges.allowed(limits)]] = 0
         for pair, side in limits.pairs:
             if side:
                 upper[pairs.dual[pair]] = 0
             else:
-                place = pairs.place[pair] + pairs.is_row[pair] * self.columns
+                place = pairs.place[pair] + pairs.is_row[pair] * self._columns
                 bounds[0 if pairs.is_upper[pair] else 1, place] = pairs.bound[pair]
         return bounds
 

@@ -79,17 +79,23 @@ class Faults:
         trades = self._duality.trades
         involved[trades.col[areas[self._duality.node_area[trades.row]]]] = True
         parts = [
-            *self._of_bids(optimum, state, total_by(self._bid + 1, involved, len(state) + 1)[1:] > 0),
+            *self._of_bids(
+                optimum, state, total_by(self._bid + 1, involved, len(state) + 1)[1:] > 0
+            ),
             self._of_pairs(optimum, state, involved),
             self._of_curves(optimum),
         ]
         # Where there are duality cuts, they mend the rest once the bids are decided.
-        if self._duality.is_joined.any() and any(len(subject) for subject, _ in parts[: Fault.PAIR]):
+        if self._duality.is_joined.any() and any(
+            len(subject) for subject, _ in parts[: Fault.PAIR]
+        ):
             parts = parts[: Fault.PAIR]
         fault = np.repeat(range(len(parts)), [len(subject) for subject, _ in parts])
         return Candidates(fault, *(np.hstack(column) for column in zip(*parts, strict=True)))
 
-    def _of_bids(self, optimum: Optimum, state: State, involved: Bools) -> list[tuple[Ints, Floats]]:
+    def _of_bids(
+        self, optimum: Optimum, state: State, involved: Bools
+    ) -> list[tuple[Ints, Floats]]:
         model, x, free = self._model, optimum.values, state == FREE
         share, profit = x[: len(state)].clip(0, 1), self.profits(optimum, x[model.prices])
         passed_on = np.zeros(len(state))
@@ -128,7 +134,9 @@ class Faults:
 
     def _supplied(self, optimum: Optimum) -> Floats:
         vertices, weights = self._model.program.vertices, optimum.values[self._model.weights]
-        return total_by(vertices.node, weights * vertices.volume * ~vertices.is_ray, len(self._offset))
+        return total_by(
+            vertices.node, weights * vertices.volume * ~vertices.is_ray, len(self._offset)
+        )
 
     def vertex_to_split_at(self, optimum: Optimum, node: int) -> int:
         """Inside the mix, and midway between the vertex of its volume and that of its price."""

@@ -61,7 +61,9 @@ class Duality:
         put(self.node_area[vertices.node], model.weights, received)
         # The dual objective of the network, less its primal one.
         is_fixed = primal.lower == primal.upper
-        limit = primal.row_upper - network.times(np.where(is_fixed, primal.lower, 0), len(model.duals))
+        limit = primal.row_upper - network.times(
+            np.where(is_fixed, primal.lower, 0), len(model.duals)
+        )
         put(np.where(model.duals >= 0, self.row_area, -1), model.duals, limit)
         own = ~pairs.is_row
         bound = np.where(pairs.is_upper, 1, -1) * pairs.bound * pairs.weight
@@ -89,7 +91,9 @@ class Duality:
 
         def up_to_each_vertex(values: Floats) -> Floats:
             running = np.cumsum(total_by(place[passed], values[passed], len(vertices)))
-            before = np.append(0, running)[self._starts[:-1]] + total_by(trades.row, values * is_low, nodes)
+            before = np.append(0, running)[self._starts[:-1]] + total_by(
+                trades.row, values * is_low, nodes
+            )
             return running - before[vertices.node]
 
         slope, offset = up_to_each_vertex(volume), up_to_each_vertex(volume * level)

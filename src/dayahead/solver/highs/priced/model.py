@@ -40,8 +40,19 @@ class Pairs:
 class PricedModel:
     """Its columns start with the program's, and its rows with the program's."""
 
-    def __init__(self, root: Root, fixed: State, cutoff: float) -> None:
-        self.program = program = CentredProgram.of(root, _with_losers(root, fixed, cutoff), cutoff)
+    @classmethod
+    def within(cls, size: int, root: Root, fixed: State, cutoff: float) -> Self | None:
+        """None if the program would have more columns and vertices than `size`."""
+        every = CentredProgram.of(root, np.where(fixed == 0, 0, FREE).astype(np.int8), cutoff)
+        if len(every.vertices) > size:
+            return None
+        program = CentredProgram.of(root, _with_losers(root, fixed, every), cutoff)
+        return (
+            cls(root, program) if len(program.objective) + len(program.vertices) <= size else None
+        )
+
+    def __init__(self, root: Root, program: CentredProgram) -> None:
+        self.program = program
         self.primal = program.scaled_by_owners()
         self.builder = Builder(self.primal, program.objective)
         bids = root.formulation.market.bids
@@ -150,9 +161,11 @@ def best_profits(program: CentredProgram, margins: Floats) -> Floats:
     return margins[:count] + total_by(program.owner[owned], extra, count)
 
 
-def _with_losers(root: Root, fixed: State, cutoff: float) -> State:
-    """Free the accepted bids that could lose, and their families, so that they get conditions."""
-    every = CentredProgram.of(root, np.where(fixed == 0, 0, FREE).astype(np.int8), cutoff)
+def _with_losers(root: Root, fixed: State, every: CentredProgram) -> State:
+    """Free the accepted bids that could lose, and their families, so that they get conditions.
+
+    `every` holds all bids that are not rejected.
+    """
     low, high = every.price_range()
     worst = best_profits(every, best_margins(every.objective, every.balance, high, low))
     matters = fixed == FREE

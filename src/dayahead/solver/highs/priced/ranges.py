@@ -37,7 +37,9 @@ class _Knapsack:
         order = np.lexsort((rate, node))
         # What is beyond the gap is never needed, and would only blur the running sums.
         volume = np.minimum(volume, (gap + 1) / rate)
-        self._volume, self._cost = (np.cumsum(np.append(0, a[order])) for a in (volume, volume * rate))
+        self._volume, self._cost = (
+            np.cumsum(np.append(0, a[order])) for a in (volume, volume * rate)
+        )
         self._starts = np.searchsorted(node[order], np.arange(nodes + 1))
         self._noise = _VOLUME_NOISE + 1e-13 * self._volume[-1]
 
@@ -80,7 +82,9 @@ class Ranges:
         supplied = self._balance.times(start, nodes) - model.primal.row_upper[:nodes]
         extra = vertices.volume - supplied[vertices.node]
         cost = sum(
-            _Knapsack(self._balance, side, room, costs, nodes, gap).cost(vertices.node, side * extra)
+            _Knapsack(self._balance, side, room, costs, nodes, gap).cost(
+                vertices.node, side * extra
+            )
             for side in (1, -1)
         )
         own = np.where(vertices.is_ray, 0, np.maximum(-optimum.reduced_costs[model.weights], 0))
@@ -97,7 +101,9 @@ class Ranges:
     def losers(self, limits: Limits, state: State) -> Bools:
         """The bids that would lose, with their descendants, at all prices within the limits."""
         program, price = self._model.program, self._vertices.price
-        best = best_margins(program.objective, self._balance, price[limits.first], price[limits.last])
+        best = best_margins(
+            program.objective, self._balance, price[limits.first], price[limits.last]
+        )
         best += _PRICE_NOISE * self._volume
         return self._model.with_descendants(best_profits(program, best), state != 0) < -_NOISE
 
