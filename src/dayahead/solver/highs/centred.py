@@ -36,6 +36,8 @@ class CentredProgram:
     owner: Ints
     size: Floats
     source: Ints
+    # A segment that is not part of a curve, since a commitment or a ramp limits it.
+    is_step: Bools
 
     @classmethod
     def of(cls, root: Root, fixed: State, cutoff: float) -> Self:
@@ -68,6 +70,7 @@ class CentredProgram:
             program.owner[rest],
             program.size[rest],
             np.flatnonzero(whole.kept_columns(fixed.astype(int)))[rest],
+            rest >= program.first_segment,
         )._without_settled_remainders()
 
     @property
@@ -113,6 +116,7 @@ class CentredProgram:
             owner=self.owner[kept],
             size=self.size[kept],
             source=self.source[kept],
+            is_step=self.is_step[kept],
         )
 
 

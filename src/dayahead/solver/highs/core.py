@@ -13,7 +13,6 @@ from functools import cached_property
 import numpy as np
 
 from dayahead.arrays import Bools, Floats
-from dayahead.solver.engine import is_clear_gain
 from dayahead.solver.highs.open_nodes import Node, State
 from dayahead.solver.highs.price_cuts.penalty import PriceCuts, has_price_cuts
 from dayahead.solver.highs.root import Root
@@ -38,8 +37,7 @@ class Core:
             self.bids = np.flatnonzero(fixed == FREE)
             self.lp = WindowLP(program.with_fixed(fixed.astype(int)), root.prices)
         self.fixed = fixed
-        self._may_shrink = program.polytope.lower[self.bids] == 0
-        self._costless = root.implications.costless[self.bids]
+        self._costless = (root.implications.costless & ~root.implications.shares_room)[self.bids]
         self.size = program.size[self.bids]
         in_core = (members[np.isin(members, self.bids)] for members in root.identical)
         self._identical = [np.searchsorted(self.bids, bids) for bids in in_core if len(bids) > 1]
@@ -62,23 +60,6 @@ class Core:
     def bounds(self, state: State) -> tuple[Bools, Bools]:
         """For the LP. A free bid that is costless may as well be on, and is then not fractional."""
         return (state == 1) | ((state == FREE) & self._costless), state != 0
-
-    def clearly_fails(
-        self, state: State, accepted: Bools, reduced_costs: Floats, value: float, cutoff: float
-    ) -> bool:
-        """A quick European test of the LP's integral optimum, in which only the core can shrink.
-
-        Most optima of a hard search fail it, and then need neither a precise value nor the full test.
-        """
-        losers = (state == 1) & (reduced_costs < 0) & self._may_shrink
-        if not (losers.any() and is_clear_gain(value - cutoff, value)):
-            return False
-        if self._root.implications.shares_room[self.selection(accepted)].any():
-            return False
-        may_shrink = self._may_shrink
-        return is_clear_gain(
-            self.lp.solve(accepted & ~may_shrink, accepted, exactly=True) - value, value
-        )
 
     def narrowed(self, cutoff: float) -> "Core":
         """Fix what the gap to `cutoff` allows, and return this core or a smaller one."""

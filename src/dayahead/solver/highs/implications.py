@@ -28,7 +28,17 @@ class Implications:
         # The bids that can be on and trade nothing, at no cost. Being on never lowers welfare.
         self.costless: Bools = bids.fixed_cost == 0
         self.costless[steps.bid[steps.owned[steps.min_ratio[steps.owned] > 0]]] = False
-        self._generations = [children[minimum[children] > 0] for children in generations(bids)]
+        # A block without steps has the minimum 1, which can take a rival's place or bind its parent.
+        self.costless &= (minimum == 0) | ((self.group == NONE) & (self._parent == NONE))
+        self._children = generations(bids)
+        # Those that cannot be on without their parent.
+        self._generations = [children[minimum[children] > 0] for children in self._children]
+
+    def with_ancestors(self, marked: Bools) -> Bools:
+        marked = marked.copy()
+        for children in reversed(self._children):
+            marked[self._parent[children[marked[children]]]] = True
+        return marked
 
     def complete(self, state: State) -> bool:
         """Decide the bids that the decided ones leave no choice. False if they contradict."""

@@ -7,7 +7,7 @@ from dayahead.solver.clock import Clock
 from dayahead.solver.engine import WELFARE_TOLERANCE
 from dayahead.solver.highs.heuristics.dive import dive
 from dayahead.solver.highs.incumbent import Incumbent
-from dayahead.solver.highs.no_loss import NoLossTest
+from dayahead.solver.highs.no_loss import Failure, NoLossTest
 from dayahead.solver.highs.root import Root
 
 
@@ -16,7 +16,7 @@ class Judge:
         self._root, self._clock = root, clock
         self.incumbent = Incumbent(WELFARE_TOLERANCE / root.formulation.market.hours)
         # With a test, only the selections that pass it are valid.
-        self.test = NoLossTest(root.formulation, root.lp, root.implications) if european else None
+        self.test = NoLossTest(root) if european else None
         self._seen: set[bytes] = set()
 
     def consider(self, selection: Bools) -> None:
@@ -24,21 +24,20 @@ class Judge:
         if (key := np.packbits(selection).tobytes()) in self._seen:
             return
         self._seen.add(key)
-        if self.fails(selection):
+        if self.failure(selection):
             self.dive_within(selection)
 
-    def fails(self, selection: Bools) -> bool:
-        """True if the selection would win, but for the test. If it does win, it is kept."""
+    def failure(self, selection: Bools) -> Failure | None:
+        """Why the selection does not win, if it would but for the test. A winner is kept."""
         lp, incumbent = self._root.lp, self.incumbent
         if lp.solve(selection, selection, incumbent.cutoff - incumbent.tolerance) == -np.inf:
-            return False
+            return None
         value = lp.solve_precisely(selection, selection)
         if value == -np.inf or not incumbent.yields_to(value, selection):
-            return False
-        if self.test and not self.test.passes(selection, value):
-            return True
-        incumbent.offer(value, selection)
-        return False
+            return None
+        if not (failure := self.test and self.test.failure(selection, value)):
+            incumbent.offer(value, selection)
+        return failure
 
     def dive_within(self, allowed: Bools) -> None:
         lp = self._root.lp

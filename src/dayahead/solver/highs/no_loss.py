@@ -5,6 +5,8 @@ rejected commitments are 0 and the accepted ones are free in [0, 1]. Where the g
 tell from rounding, the prices themselves are looked for. Values are EUR per hour.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from dayahead.arrays import Bools, total_by
@@ -12,22 +14,32 @@ from dayahead.lp.sparse import Entries
 from dayahead.market import NONE
 from dayahead.solver.engine import is_clear_gain
 from dayahead.solver.european import PriceTest, shrinking_decides
-from dayahead.solver.formulation import Formulation
-from dayahead.solver.highs.implications import Implications
-from dayahead.solver.highs.window import WindowLP
+from dayahead.solver.highs.core import Core
+from dayahead.solver.highs.root import Root
 
 # MW. Bids that shrink by less have not moved.
 _UNMOVED = 1e-9
 
 
+@dataclass(frozen=True, eq=False)
+class Failure:
+    """A selection fails too if it agrees in all these bids, and is worth no more.
+
+    Accepting further bids only adds to what scaling down gains, unless they use up room in a group.
+    """
+
+    one_must_change: Bools
+    # The welfare with the bids scaled down. Up to this, the cut holds for better selections too.
+    scaled_down: float = -np.inf
+
+
 class NoLossTest:
-    def __init__(self, formulation: Formulation, lp: WindowLP, groups: Implications) -> None:
-        self._formulation, self._lp, self._minimum = formulation, lp, formulation.block_minimum
+    def __init__(self, root: Root) -> None:
+        formulation, self._implications = root.formulation, root.implications
+        self._bids, self._lp = formulation.market.bids, root.lp
+        self._minimum, self._always_on = formulation.block_minimum, self._bids.always_on
         self.by_prices = PriceTest(formulation)
-        self._always_on = formulation.program.polytope.lower[: formulation.program.bids]
-        # The welfare of the last selection tested, with its bids scaled down.
-        self.scaled_down = -np.inf
-        group, shared = groups.group, groups.shares_room
+        group, shared = root.implications.group, root.implications.shares_room
         self._group = np.where(shared, group, NONE)
         # A block that is scaled below its minimum must not hand that room to its group: these
         # rows hold the remainders to what the accepted minimums leave.
@@ -37,41 +49,46 @@ class NoLossTest:
         )
         self._no_limit = np.full(len(self._leaders), np.inf)
         entries = Entries.of(row, len(group) + remainders, 1)
-        self._rows = lp.simplex.add_rows(entries, -self._no_limit, self._no_limit)
+        self._rows = self._lp.simplex.add_rows(entries, -self._no_limit, self._no_limit)
 
-    def passes(self, selection: Bools, value: float) -> bool:
-        """`value` is the selection's welfare."""
+    def failure(self, selection: Bools, value: float) -> Failure | None:
+        """None if the selection passes. `value` is its welfare."""
+        lp = self._lp
         taken = total_by(self._group + 1, self._minimum * selection, len(selection) + 1)
         room = np.maximum(1 - taken[self._leaders + 1], 0)
-        self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, room)
-        self.scaled_down = self._lp.solve(self._always_on, selection, exactly=True)
-        self._lp.simplex.set_row_bounds(self._rows, -self._no_limit, self._no_limit)
-        shrunk = (selection - self._lp.commitments()) * self._lp.program.size[: len(selection)]
-        if (shrunk <= _UNMOVED).all():
-            return True
-        if self.fails_with_supersets(selection, value):
-            return False
-        self._lp.solve_precisely(selection, selection)
-        x = self._lp.point()
+        lp.simplex.set_row_bounds(self._rows, -self._no_limit, room)
+        scaled_down = lp.solve(self._always_on, selection, exactly=True)
+        lp.simplex.set_row_bounds(self._rows, -self._no_limit, self._no_limit)
+        if ((selection - lp.commitments()) * lp.program.size[: len(selection)] <= _UNMOVED).all():
+            return None
+        decides = not selection[self._group != NONE].any() or shrinking_decides(
+            self._bids, selection
+        )
+        if decides and is_clear_gain(scaled_down - value, value):
+            return Failure(
+                self._needed(selection, lp.trading(self._implications.costless)), scaled_down
+            )
+        lp.solve_precisely(selection, selection)
+        x = lp.point()
         x[: len(selection)] = selection
-        return self.by_prices.passes(x, value)
+        if self.by_prices.passes(x, value):
+            return None
+        return Failure(self._needed(selection, selection) if decides else np.ones_like(selection))
 
-    def fails_with_supersets(self, selection: Bools, most: float) -> bool:
-        """Whether the last test rules out all that `one_must_change` names, if worth at most this."""
-        return is_clear_gain(self.scaled_down - most, most) and self._shrinking_decides(selection)
+    def quick_failure(self, core: Core, accepted: Bools, value: float) -> Failure | None:
+        """The same in the core's LP, which is smaller and at hand. None proves nothing."""
+        selection, lp = core.selection(accepted), core.lp
+        if selection[self._group != NONE].any():
+            return None
+        scaled_down = lp.solve(self._always_on[core.bids], accepted, exactly=True)
+        if not is_clear_gain(scaled_down - value, value):
+            return None
+        trading = core.selection(lp.trading(self._implications.costless[core.bids]))
+        return Failure(self._needed(selection, trading), scaled_down)
 
-    def one_must_change(self, selection: Bools) -> Bools:
-        """The bids of which one must change, if the best selection of a subproblem fails.
-
-        Accepting more bids only adds to what scaling down gains, unless they use up room in a
-        group.
-        """
-        if not self._shrinking_decides(selection):
-            return np.ones_like(selection)
-        is_used = np.zeros(len(selection) + 1, bool)
-        is_used[self._group[selection]] = True
-        return selection | ((self._group != NONE) & is_used[self._group])
-
-    def _shrinking_decides(self, selection: Bools) -> bool:
-        can_share = selection & (self._group != NONE)
-        return not can_share.any() or shrinking_decides(self._formulation.market.bids, selection)
+    def _needed(self, selection: Bools, trading: Bools) -> Bools:
+        """The bids that trade, their ancestors, and all that share a group with an accepted one."""
+        in_use = np.zeros(len(selection) + 1, bool)
+        in_use[self._group[selection]] = True
+        needed = self._implications.with_ancestors(trading) & selection
+        return needed | ((self._group != NONE) & in_use[self._group])

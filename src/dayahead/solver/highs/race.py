@@ -22,8 +22,9 @@ from dayahead.solver.highs.root import Root
 from dayahead.solver.highs.tree import Tree
 from dayahead.solver.program import FREE
 
-# The nodes that the plain tree has to itself, and the same where its price cuts are strong.
-_NODES_ALONE, _NODES_ALONE_WITH_CUTS = 20, 1000
+# The nodes that the plain tree has to itself: on lone curves, where the priced LP is small; on any
+# other book; and where its own price cuts are strong.
+_NODES_ON_CURVES, _NODES_ALONE, _NODES_ALONE_WITH_CUTS = 15, 100, 1000
 # The MIP takes a while to start. Under the European rule it is also less often what is needed.
 _SECONDS_WITHOUT_MIP, _EUROPEAN_SECONDS_WITHOUT_MIP = 0.1, 2.0
 # With more columns and vertices in the core, the priced LP takes too long for each node.
@@ -103,11 +104,15 @@ class Race:
         if method is self._mip:
             return method is leader or (self._has_groups() and not self._european)
         if method is self._priced:
-            return not self._has_network
+            return self._has_lone_curves()
         return self._has_strong_cuts() or not (self._priced or self._has_groups())
 
     def _has_groups(self) -> bool:
         return bool((self._root.implications.group[self._plain.core.fixed == FREE] != NONE).any())
+
+    def _has_lone_curves(self) -> bool:
+        """Only blocks join the nodes. There the priced tree is far stronger than the plain one."""
+        return not self._has_network and self._plain.core.price_cuts is not None
 
     def _has_strong_cuts(self) -> bool:
         """Across lines, the price cuts are far quicker than the priced LP."""
@@ -136,9 +141,10 @@ class Race:
     def _admit_priced_tree(self) -> None:
         root, cutoff = self._root, self.judge.incumbent.cutoff
         gap = root.value - cutoff
-        if not self._european or self._nodes < _NODES_ALONE or gap > _RESTART * self._priced_gap:
+        if not (self._european and gap < _RESTART * self._priced_gap):
             return
-        if gap == np.inf or (self._nodes < _NODES_ALONE_WITH_CUTS and self._has_strong_cuts()):
+        alone = _NODES_ON_CURVES if self._has_lone_curves() else _NODES_ALONE
+        if self._nodes < (_NODES_ALONE_WITH_CUTS if self._has_strong_cuts() else alone):
             return
         self._priced_gap = gap
         if self._priced and self._priced.bound - cutoff < gap / 2:

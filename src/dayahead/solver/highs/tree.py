@@ -22,6 +22,7 @@ import numpy as np
 from dayahead.arrays import Bools, Floats, Ints
 from dayahead.solver.highs.core import Core
 from dayahead.solver.highs.judge import Judge
+from dayahead.solver.highs.no_loss import Failure
 from dayahead.solver.highs.open_nodes import Disjunction, Node, OpenNodes, State
 from dayahead.solver.highs.price_cuts.penalty import Penalty
 from dayahead.solver.highs.priced.bound import PricedBound
@@ -104,10 +105,16 @@ class Tree:
         if not self._could_win(value, state):
             return
         commitment, reduced_costs = core.lp.commitments(), core.lp.reduced_costs()
-        is_integral, fails = not fractional(commitment, core.size).any(), False
-        if is_integral and self._judge.test and not self._probe and not core.price_cuts:
-            fails = core.clearly_fails(state, commitment > 0.5, reduced_costs, value, cutoff)
-        if is_integral and not fails:
+        test, is_integral, failure = (
+            self._judge.test,
+            not fractional(commitment, core.size).any(),
+            None,
+        )
+        # Most optima of a hard search fail the test, and then need no precise value. The price
+        # cuts, which read the LP, end most such nodes without any test.
+        if test and is_integral and (reduced_costs[state == 1] < 0).any() and not core.price_cuts:
+            failure = test.quick_failure(core, commitment > 0.5, value)
+        if is_integral and not failure:
             # It may become the incumbent, whose value prunes all others.
             value = core.lp.solve_precisely(*core.bounds(state))
             if not self._could_win(value, state):
@@ -122,7 +129,7 @@ class Tree:
             return
         fractions = np.flatnonzero(fractional(commitment, core.size))
         penalty = None
-        if self._judge.test and cutoff > -np.inf and core.price_cuts:
+        if test and cutoff > -np.inf and core.price_cuts:
             penalty = core.price_cuts.penalty(core.whole(state), reduced_costs, gap)
         node = replace(node, bound=min(node.bound, value - (penalty.least if penalty else 0)))
         if penalty and self._apply_penalty(penalty, node, value, commitment, not len(fractions)):
@@ -130,7 +137,7 @@ class Tree:
         if len(fractions):
             self._branch_on_fraction(node, commitment, fractions)
         else:
-            self._accept_or_cut_off(node, value, commitment > 0.5, reduced_costs, fails)
+            self._accept_or_cut_off(node, value, commitment > 0.5, reduced_costs, failure)
 
     def _could_win(self, bound: float, state: State) -> bool:
         """By its value, or by the tie rule."""
@@ -180,19 +187,24 @@ class Tree:
         self._open.add(self._incumbent.cutoff, *children)
 
     def _accept_or_cut_off(
-        self, node: Node, value: float, accepted: Bools, reduced_costs: Floats, fails: bool
+        self,
+        node: Node,
+        value: float,
+        accepted: Bools,
+        reduced_costs: Floats,
+        failure: Failure | None,
     ) -> None:
         """Take an integral optimum if it is valid. If not, branch on which bid must change."""
         incumbent, test, free = self._incumbent, self._judge.test, node.state == FREE
         selection = self.core.selection(accepted)
-        if not test or (not fails and test.passes(selection, value)):
+        if not (test and (failure := failure or test.failure(selection, value))):
             incumbent.offer(value, selection)
             # Only a tie can still win here. A probe is answered, and starts anew from this outcome.
             if self._probe:
                 self._open.clear()
             self._ties.add(self._probe or node, self.core)
             return
-        candidates = free & test.one_must_change(selection)[self.core.bids]
+        candidates = free & failure.one_must_change[self.core.bids]
         bounds_if_changed = value - np.abs(reduced_costs)
         places = np.flatnonzero(candidates & (bounds_if_changed >= incumbent.cutoff))
         if len(places):

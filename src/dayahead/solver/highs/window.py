@@ -175,6 +175,23 @@ class WindowLP:
     def commitments(self) -> Floats:
         return np.clip(self._solution[: self.program.bids], self._lower, self._upper)
 
+    def trading(self, may_idle: Bools) -> Bools:
+        """The bids that are on at all, but for those of `may_idle` that trade and earn nothing."""
+        program, on = self.program, self.commitments() > 0
+        if not (doubtful := on & may_idle).any():
+            return on
+        x, matrix, is_own = (
+            self.point(),
+            program.polytope.matrix,
+            np.append(doubtful, False)[program.bid],
+        )
+        own = matrix.take(is_own[matrix.col] & (matrix.row < program.nodes))
+        net = Entries(own.row, program.bid[own.col], own.value * x[own.col]).merged()
+        earned = total_by(program.bid[is_own], (program.objective * x)[is_own], program.bids)
+        return on & (
+            ~doubtful | np.isin(np.arange(program.bids), net.col) | (np.abs(earned) > _UNUSED)
+        )
+
     def leading_columns(self) -> Floats:
         """The columns before the segments."""
         return self._solution[: self.program.first_segment]

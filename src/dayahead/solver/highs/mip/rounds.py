@@ -7,6 +7,7 @@ prefers to it. Whatever the solver returns is valued and tested here. Values are
 import numpy as np
 
 from dayahead.arrays import Bools
+from dayahead.solver.engine import is_clear_gain
 from dayahead.solver.highs.centred import CentredProgram
 from dayahead.solver.highs.judge import Judge
 from dayahead.solver.highs.mip.model import CoreModel
@@ -62,15 +63,14 @@ class Mip:
         self._child.close()
 
     def _conclude(self, selection: Bools, most: float) -> None:
-        incumbent, test = self._incumbent, self._judge.test
-        fails = self._judge.fails(selection)
+        incumbent, failure = self._incumbent, self._judge.failure(selection)
         is_same = self._start is not None and np.array_equal(self._start, incumbent.selection)
         if is_same and not incumbent.is_beaten_by(most):
             self.done = True
             return
-        if fails and test and test.fails_with_supersets(selection, most):
-            self._misses.append((selection, test.one_must_change(selection)))
-        elif fails or is_same:
+        if failure and is_clear_gain(failure.scaled_down - most, most):
+            self._misses.append((selection, failure.one_must_change))
+        elif failure or is_same:
             self._misses.append((selection, np.ones_like(selection)))
         self._ask()
 

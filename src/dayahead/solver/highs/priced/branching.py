@@ -110,6 +110,9 @@ class Faults:
 
     def _of_pairs(self, optimum: Optimum, state: State, involved: Bools) -> tuple[Ints, Floats]:
         model, pairs, x = self._model, self._model.pairs, optimum.values
+        # The steps of complex bids are too many. Deciding the bids themselves ends sooner.
+        involved = involved & ~model.program.is_step
+        involved[: len(state)] = False
         matrix = model.primal.matrix
         rows = total_by(matrix.row, involved[matrix.col], len(model.duals)) > 0
         # The commitment of a free child decides its link.
