@@ -24,6 +24,7 @@ _CUT_ROUNDS = 3
 # Shares of the gap: the least excess that gets a cut, and the least fall that earns another round.
 _WORTH_A_CUT, _WORTH_A_ROUND = 1e-3, 0.02
 _NARROWING_ROUNDS = 3
+_PAIRS_PER_BID = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +91,8 @@ class PricedBound:
         commitment[self._bids] = optimum.values[: len(own)]
         is_complete = bool((candidates.fault > Fault.LOSS).all())
         verdict = Verdict(value, state, narrowed, [], commitment > 0.5, is_complete)
-        if len(candidates.fault):
+        # Pairs and curves can be split almost without end. Few bids are sooner decided one by one.
+        if len(candidates.fault) and len(limits.pairs) < _PAIRS_PER_BID * (own == FREE).sum():
             verdict.children.extend(
                 self._children(verdict, optimum, commitment, candidates, cutoff)
             )
