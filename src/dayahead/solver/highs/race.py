@@ -31,8 +31,9 @@ _SECONDS_WITHOUT_MIP, _EUROPEAN_SECONDS_WITHOUT_MIP = 0.1, 2.0
 _MOST_COLUMNS = 40_000
 # The priced tree starts again, with a smaller LP, once the gap is down to this share.
 _RESTART = 0.5
-# A favoured method gets this many times as long as another.
-_FAVOUR = 12
+# The method that suits the book gets this many times as long as another. Where none clearly does,
+# the one with the best bound gets more, once a new priced tree has had its trial.
+_FAVOURITE, _LEADER, _TRIAL_SECONDS = 12, 5, 3.0
 _MIP_TURN_SECONDS = 0.05
 
 
@@ -49,11 +50,12 @@ class Race:
         self._plain = Tree(core, root.value, judge)
         self._priced: Tree | None = None
         self._mip: Mip | None = None
-        # The gap when the priced tree was last considered, and whether the MIP still may be.
-        self._priced_gap, self._wants_mip = np.inf, True
-        # The methods in the race, each with its seconds so far. A favoured one's count for less.
+        # The gap when the priced tree was last considered, and the time when it last started.
+        self._priced_gap, self._priced_since = np.inf, 0.0
+        self._wants_mip = True
+        # The methods in the race, each with its seconds so far. They are divided by its weight.
         self._spent: dict[Tree | Mip, float] = {self._plain: 0.0}
-        self._bound, self._seconds, self._nodes, self.done = root.value, 0.0, 0, False
+        self._bound, self._seconds, self.done = root.value, 0.0, False
 
     @property
     def bound(self) -> float:
@@ -72,7 +74,9 @@ class Race:
                 self._admit_mip()
                 self._admit_priced_tree()
                 spare_cores = max(self._threads - 1 - (self._mip is not None), 0)
-                if not (self._european and self._heuristic.run_if_due(self._nodes, spare_cores)):
+                if not (
+                    self._european and self._heuristic.run_if_due(self._plain.nodes, spare_cores)
+                ):
                     self._step()
         finally:
             self._heuristic.close()
@@ -86,26 +90,31 @@ class Race:
         if isinstance(method, Tree):
             if mip:
                 mip.allow(mip is beside)
-            self._nodes += method.step()
+            method.step()
         if mip and not (isinstance(method, Tree) and method.done):
             mip.allow(mip in (beside, method))
             mip.listen(_MIP_TURN_SECONDS * (mip is method))
         seconds, leader = perf_counter() - start, min(spent, key=lambda m: m.bound)
         self._seconds += seconds
-        spent[method] += seconds / (_FAVOUR if self._is_favoured(method, leader) else 1)
+        spent[method] += seconds / self._weight(method, leader)
         self.done = any(m.done for m in spent)
         self._bound = -np.inf if self.done else min(self._bound, leader.bound)
         if mip and (mip.has_failed or (mip.has_missed and leader is not mip)):
             self._drop_mip()
             self._wants_mip = False
 
-    def _is_favoured(self, method: Tree | Mip, leader: Tree | Mip) -> bool:
-        """A tree's bound says little of how near its end it is, so the book decides for trees."""
-        if method is self._mip:
-            return method is leader or (self._has_groups() and not self._european)
-        if method is self._priced:
-            return self._has_lone_curves()
-        return self._has_strong_cuts() or not (self._priced or self._has_groups())
+    def _weight(self, method: Tree | Mip, leader: Tree | Mip) -> float:
+        """Its claim on the time. The book decides where it can, and otherwise the best bound."""
+        if self._mip and self._has_groups() and not self._european:
+            favourite: Tree | Mip | None = self._mip
+        elif self._priced and self._has_lone_curves():
+            favourite = self._priced
+        else:
+            favourite = self._plain if self._has_strong_cuts() or not self._european else None
+        if method is favourite or (method is self._mip and method is leader):
+            return _FAVOURITE
+        is_on_trial = self._seconds < self._priced_since + _TRIAL_SECONDS
+        return _LEADER if favourite is None and method is leader and not is_on_trial else 1
 
     def _has_groups(self) -> bool:
         return bool((self._root.implications.group[self._plain.core.fixed == FREE] != NONE).any())
@@ -144,7 +153,7 @@ class Race:
         if not (self._european and gap < _RESTART * self._priced_gap):
             return
         alone = _NODES_ON_CURVES if self._has_lone_curves() else _NODES_ALONE
-        if self._nodes < (_NODES_ALONE_WITH_CUTS if self._has_strong_cuts() else alone):
+        if self._plain.nodes < (_NODES_ALONE_WITH_CUTS if self._has_strong_cuts() else alone):
             return
         self._priced_gap = gap
         if self._priced and self._priced.bound - cutoff < gap / 2:
@@ -157,4 +166,4 @@ class Race:
             self._priced = Tree(
                 core, root.value, self.judge, PricedBound(root, model, gap, self._clock)
             )
-            self._spent[self._priced] = self._spent[self._plain]
+            self._spent[self._priced], self._priced_since = self._spent[self._plain], self._seconds

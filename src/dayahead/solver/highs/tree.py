@@ -33,7 +33,7 @@ from dayahead.solver.program import FREE
 # A loss whose penalty takes this share of a node's gap is branched on before any fraction.
 _SERIOUS = 0.05
 # So often, a dive starts from the priced LP's selection.
-_NODES_PER_DIVE = 5
+_NODES_PER_DIVE = 3
 
 
 class Tree:
@@ -63,8 +63,8 @@ class Tree:
             self.core, self._narrowed_at = self.core.narrowed(cutoff), cutoff
         return self.core
 
-    def step(self) -> bool:
-        """Work on one node. False if it needed no LP."""
+    def step(self) -> None:
+        """Work on one node."""
         cutoff = self._incumbent.cutoff
         core, only_ties_left = self.narrow(), not self._open
         if only_ties_left:
@@ -73,13 +73,12 @@ class Tree:
             node = self._open.take(cutoff)
         state = core.state_of(node) if node.bound >= cutoff else None
         if state is None or not self._could_win(node.bound, state):
-            return False
+            return
 
         self.nodes += 1
         node = Node(node.bound, core.bids, state, node.limits)
         if left := (self._by_prices(node, self._priced) if self._priced else node):
             self._by_relaxation(left, only_ties_left)
-        return True
 
     def _by_prices(self, node: Node, priced: PricedBound) -> Node | None:
         """Returns the node, with what is known by then, if the priced LP cannot end it."""
