@@ -3,7 +3,7 @@
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints
-from dayahead.lp.polytope import Polytope
+from dayahead.lp.polytope import Polytope, rows_only
 from dayahead.lp.simplex import Simplex, Status
 from dayahead.lp.sparse import Entries
 from dayahead.market import Market
@@ -11,6 +11,7 @@ from dayahead.market.participants import block_terms, participant_of
 from dayahead.solver.couplings import coupling_rows
 
 _ROUNDING = 1e-9
+_FEW_TRIALS = 10
 
 
 class Families:
@@ -102,7 +103,10 @@ def _can_move(own: Polytope, profit: Floats, minimum: Floats, best: Floats, enou
     ends = np.array([[0], [1]])
     move = ends - relaxed.solve_to_optimum()
     hopeful = relaxed.value() + relaxed.reduced_costs() * move >= enough
-    for end, block in zip(*np.nonzero(hopeful & (np.abs(best - ends) > _ROUNDING)), strict=True):
+    hopeful &= np.abs(best - ends) > _ROUNDING
+    if hopeful.sum() > _FEW_TRIALS:
+        hopeful &= ~_held_at_bounds(own, profit, best, enough, hopeful.any(axis=0))
+    for end, block in zip(*np.nonzero(hopeful), strict=True):
         if moves[block]:
             continue
         trial = np.array([block]), np.array([float(end)])
@@ -112,3 +116,14 @@ def _can_move(own: Polytope, profit: Floats, minimum: Floats, best: Floats, enou
             point = ties(whole, *trial)
         moves[block] = point is not None
     return moves
+
+
+def _held_at_bounds(
+    own: Polytope, profit: Floats, best: Floats, enough: float, among: Bools
+) -> Bools:
+    """Those at 0 or 1, if all of them together cannot move far. That spares a trial of each."""
+    at_bound = among & ((best == 0) | (best == 1))
+    away = at_bound * (1 - 2 * best)
+    earning = rows_only(Entries.of(0, np.arange(len(profit)), profit), np.array([enough]), np.inf)
+    together = Simplex(own.extended(earning), away)
+    return at_bound & (together.solve() is Status.OPTIMAL and together.value() - away @ best < 0.5)
