@@ -76,7 +76,7 @@ class CertifiedLP:
         self._idle = np.append(self._idle, np.zeros(len(upper), int))
 
     def solve(self, cutoff: float, seconds: float) -> Optimum | float:
-        """The optimum; or -inf if it is proved to be below `cutoff`, and inf if nothing is known."""
+        """The optimum, or -inf if it is proved to be below `cutoff`, or inf if that is open."""
         highs, statuses = self._simplex.highs, highspy.HighsModelStatus
         pivots = _PIVOTS + _PIVOTS_PER_ROW * self._simplex.rows
         self._simplex.set(simplex_iteration_limit=pivots, time_limit=highs.getRunTime() + seconds)

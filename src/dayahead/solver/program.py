@@ -66,6 +66,14 @@ class Program:
         """Per column the bid whose commitment or remainder it is, or -1."""
         return np.append(np.arange(self.bids), self.owner[self.bids :])
 
+    @cached_property
+    def in_curve(self) -> Bools:
+        """Per column, whether it is a segment that neither a commitment nor a ramp limits."""
+        matrix = self.polytope.matrix
+        in_curve = (self.owner < 0) & (np.arange(len(self.owner)) >= self.first_segment)
+        in_curve[matrix.col[matrix.row >= self.nodes]] = False
+        return in_curve
+
     def segment_prices(self, x: Floats) -> Floats:
         """The price of each segment's next MW."""
         first = self.first_segment

@@ -45,11 +45,9 @@ class CentredProgram:
         whole, prices = root.formulation.program, root.prices
         program = whole.with_fixed(fixed.astype(int))
         polytope, nodes = program.polytope, program.nodes
-        in_curve = (program.owner < 0) & (np.arange(len(program.owner)) >= program.first_segment)
-        in_curve[polytope.matrix.col[polytope.matrix.row >= nodes]] = False
-        node, rise = (
-            a[in_curve[program.first_segment :]] for a in (program.segment_node, program.rise)
-        )
+        in_curve = program.in_curve
+        own = in_curve[program.first_segment :]
+        node, rise = program.segment_node[own], program.rise[own]
         price = -program.objective[in_curve] - prices[node]
         segments = Segments(node, price, rise, polytope.upper[in_curve])
         sold = segments.sold()

@@ -53,9 +53,14 @@ class Core:
     def price_cuts(self) -> PriceCuts | None:
         """None where their argument does not hold."""
         formulation = self._root.formulation
-        if not has_price_cuts(formulation, self.lp.program):
-            return None
-        return PriceCuts(formulation, self.lp, self.bids)
+        return PriceCuts(formulation, self.lp, self.bids) if has_price_cuts(formulation) else None
+
+    @cached_property
+    def suits_price_cuts(self) -> bool:
+        """They hold, and most bids are blocks or as rigid, so that their losses get a cut."""
+        program = self.lp.program
+        flexible = np.unique(program.owner[program.first_segment :]) >= 0
+        return has_price_cuts(self._root.formulation) and 2 * flexible.sum() < len(self.bids)
 
     def bounds(self, state: State) -> tuple[Bools, Bools]:
         """For the LP. A free bid that is costless may as well be on, and is then not fractional."""

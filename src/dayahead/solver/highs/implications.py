@@ -28,7 +28,7 @@ class Implications:
         # The bids that can be on and trade nothing, at no cost. Being on never lowers welfare.
         self.costless: Bools = bids.fixed_cost == 0
         self.costless[steps.bid[steps.owned[steps.min_ratio[steps.owned] > 0]]] = False
-        # A block without steps has the minimum 1, which can take a rival's place or bind its parent.
+        # A block without steps has the minimum 1, which binds its group and its parent.
         self.costless &= (minimum == 0) | ((self.group == NONE) & (self._parent == NONE))
         self._children = generations(bids)
         # Those that cannot be on without their parent.

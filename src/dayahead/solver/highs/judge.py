@@ -35,7 +35,8 @@ class Judge:
         value = lp.solve_precisely(selection, selection)
         if value == -np.inf or not incumbent.yields_to(value, selection):
             return None
-        if not (failure := self.test and self.test.failure(selection, value)):
+        failure = self.test.failure(selection, value) if self.test else None
+        if not failure:
             incumbent.offer(value, selection)
         return failure
 

@@ -40,7 +40,8 @@ def independent_parts(market: Market) -> list[tuple[Market, Ints]]:
 
 def _part(market: Market, zones: Bools, bids: Bools) -> Market:
     zone, bid = positions(zones), np.append(positions(bids), NONE)
-    steps, exchanges = (table.take(zones[table.zone]) for table in (market.steps, market.exchanges))
+    steps = market.steps.take(zones[market.steps.zone])
+    exchanges = market.exchanges.take(zones[market.exchanges.zone])
     lines = market.lines.take(zones[market.lines.source] & zones[market.lines.sink])
     coupled = tuple(int(zone[z]) for z in market.flow_based_zones if zones[z])
     factors = market.factors.take(zones[market.factors.zone]) if coupled else Factors.of()

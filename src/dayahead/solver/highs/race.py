@@ -121,11 +121,11 @@ class Race:
 
     def _has_lone_curves(self) -> bool:
         """Only blocks join the nodes. There the priced tree is far stronger than the plain one."""
-        return not self._has_network and self._plain.core.price_cuts is not None
+        return not self._has_network and self._plain.core.suits_price_cuts
 
     def _has_strong_cuts(self) -> bool:
         """Across lines, the price cuts are far quicker than the priced LP."""
-        return bool(self._european and self._has_network and self._plain.core.price_cuts)
+        return self._european and self._has_network and self._plain.core.suits_price_cuts
 
     def _admit_mip(self) -> None:
         patience = _EUROPEAN_SECONDS_WITHOUT_MIP if self._european else _SECONDS_WITHOUT_MIP

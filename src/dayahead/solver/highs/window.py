@@ -52,6 +52,8 @@ class WindowLP:
         self._volume_before = np.concatenate([[0], np.cumsum(self._width)])
         # Its column in the LP, or -1 while it has none.
         self._column = np.full(len(self._node), -1)
+        # Whether the LP holds a ramp row on it.
+        self._is_ramped = np.zeros(len(self._node), bool)
 
         # Per node: its segments are [start, end), and its window is [low, high).
         limits = np.searchsorted(self._node, np.arange(nodes + 1))
@@ -203,13 +205,16 @@ class WindowLP:
         gains = np.maximum(costs[remainders], 0) * program.polytope.upper[remainders]
         return costs[: program.bids] + total_by(program.owner[remainders], gains, program.bids)
 
-    def margins(self) -> Floats:
-        """Of the columns before the segments: what a unit more would gain at fixed commitments."""
-        program, remainders = self.program, self._remainders
-        margins = self.simplex.reduced_costs()[: program.first_segment]
+    def margins(self, columns: Ints) -> Floats:
+        """What a unit more of each would gain, at fixed commitments. 0 where a ramp may decide."""
+        program, first, remainders = self.program, self.program.first_segment, self._remainders
+        margins = self.simplex.reduced_costs()[:first]
         held_back = self.simplex.duals()[program.first_ramp :][: len(remainders)]
         margins[remainders] += held_back * program.size[remainders]
-        return margins
+        if columns.max(initial=0) >= first:
+            of_segments = program.objective[first:] + self.prices()[self._node]
+            margins = np.append(margins, of_segments * ~self._is_ramped)
+        return margins[columns]
 
     def prices(self) -> Floats:
         return self._expected_prices + self.simplex.duals()[: self.program.nodes]
@@ -312,6 +317,7 @@ class WindowLP:
         moving = entries.take(entries.col >= first)
         segment = moving.col - first
         self._add_segments(np.unique(segment))
+        self._is_ramped[segment] = True
         sold, owner = self._sold[segment], self._owner[segment]
         standing = Entries(moving.row, owner, moving.value * self._width[segment] * sold)
         limit = self._ramp_limit[added]

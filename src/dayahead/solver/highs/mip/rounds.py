@@ -64,7 +64,8 @@ class Mip:
 
     def _conclude(self, selection: Bools, most: float) -> None:
         incumbent, failure = self._incumbent, self._judge.failure(selection)
-        is_same = self._start is not None and np.array_equal(self._start, incumbent.selection)
+        # The incumbent takes a new array whenever it changes.
+        is_same = self._start is not None and self._start is incumbent.selection
         if is_same and not incumbent.is_beaten_by(most):
             self.done = True
             return

@@ -12,7 +12,7 @@ import numpy as np
 from dayahead.arrays import Bools, Floats
 from dayahead.lp.polytope import Polytope
 from dayahead.lp.simplex import Simplex
-from dayahead.solver.highs.processes import Channel, to_parent
+from dayahead.solver.highs.processes import Channel
 
 _REPORT_SECONDS = 0.2
 

@@ -12,20 +12,25 @@ from dayahead.solver.program import Program
 
 class Curves:
     def __init__(self, program: Program) -> None:
-        first = program.first_segment
-        price, width = -program.objective[first:], program.polytope.upper[first:]
+        own = program.in_curve
+        self._price, self._width = price, width = (
+            -program.objective[own],
+            program.polytope.upper[own],
+        )
+        own = own[program.first_segment :]
+        self._node, self._rise = node, rise = program.segment_node[own], program.rise[own]
         self._prices, rank = np.unique(price, return_inverse=True)
         # One rising key for node and price, so that one binary search finds a segment.
         self._stride = len(self._prices) + 1
-        self._key = program.segment_node * self._stride + rank
+        self._key = node * self._stride + rank
         self._volume_before = np.concatenate([[0], np.cumsum(width)])
-        self._cost_before = np.concatenate([[0], np.cumsum(width * (price + program.rise / 2))])
-        self._program = program if program.rise.any() else None
-        first_of_node = np.searchsorted(program.segment_node, np.arange(program.nodes))
+        self._cost_before = np.concatenate([[0], np.cumsum(width * (price + rise / 2))])
+        self._has_slopes = rise.any()
+        first_of_node = np.searchsorted(node, np.arange(program.nodes))
         self._volume_before_node = self._volume_before[first_of_node]
         # What differences of the running sums can be off by.
         self._volume_noise = 1e-6 + 1e-13 * self._volume_before[-1]
-        self._cost_noise = 1e-6 + 1e-13 * float((np.abs(price) + program.rise) @ width)
+        self._cost_noise = 1e-6 + 1e-13 * float((np.abs(price) + rise) @ width)
 
     def depth(
         self, node: Ints, sold: Floats, price: Floats, level: Floats, side: int
@@ -48,11 +53,11 @@ class Curves:
         rank = np.searchsorted(self._prices, price, "right" if side > 0 else "left")
         after = np.searchsorted(self._key, node * self._stride + rank)
         volume, cost = self._volume_before[after], self._cost_before[after]
-        if program := self._program:
+        if self._has_slopes:
             # The last segment that starts below the price may end above it.
-            last, first = after - 1, program.first_segment
-            rise = program.rise[last] * ((after > 0) & (program.segment_node[last] == node))
-            above = np.clip(rise - program.objective[first + last] - price, 0, rise)
-            unsold = program.polytope.upper[first + last] * above / np.where(rise > 0, rise, 1)
+            last = after - 1
+            rise = self._rise[last] * ((after > 0) & (self._node[last] == node))
+            above = np.clip(rise + self._price[last] - price, 0, rise)
+            unsold = self._width[last] * above / np.where(rise > 0, rise, 1)
             volume, cost = volume - unsold, cost - unsold * (price + above / 2)
         return volume, cost

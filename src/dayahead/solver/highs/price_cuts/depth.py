@@ -16,7 +16,6 @@ from dayahead.arrays import Floats, Ints
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.price_cuts.areas import Areas, areas_around
 from dayahead.solver.highs.price_cuts.curves import Curves
-from dayahead.solver.program import Program
 
 # In place of infinity, which would turn a product with 0 into NaN.
 UNREACHABLE = 1e30
@@ -41,10 +40,10 @@ class Depth:
 
 
 class MarketDepth:
-    def __init__(self, formulation: Formulation, program: Program) -> None:
+    def __init__(self, formulation: Formulation, curves: Curves) -> None:
         market, network = formulation.market, formulation.network
         self._periods, zones = market.periods, len(market.zones)
-        self._curves = Curves(program)
+        self._curves = curves
         source, period = np.divmod(network.corridor_source, market.periods)
         sink = network.corridor_sink // market.periods
         # Periods x zones x zones: the corridor between two zones, or -1.

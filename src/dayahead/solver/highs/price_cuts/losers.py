@@ -58,6 +58,8 @@ class Losers:
         self._minimum = formulation.block_minimum[self._members]
         # A bid that may trade nothing need not lose.
         self._must_trade = (self._minimum > 0) & (self._volume > 0)
+        # One whose steps have remainders of their own has no one volume, and is left out.
+        self._must_trade &= ~np.isin(self._members, program.owner[first:])
         parent = place[market.bids.parent[self._members]]
         pairs, ancestor = [], parent
         while (ancestor != NONE).any():
@@ -75,7 +77,7 @@ class Losers:
         losing = np.flatnonzero((state == 1) & self._must_trade & (loss > SMALL_LOSS))
         # The cost of covering a loss grows about like the loss times the price move that it takes.
         losing = losing[np.argsort(-(loss[losing] ** 2) / self._volume[losing])][:_MOST_LOSERS]
-        return [loser for bid in losing if (loser := self._loser(bid, loss[bid], state))]
+        return [loser for bid in losing.tolist() if (loser := self._loser(bid, loss[bid], state))]
 
     def _loser(self, bid: int, loss: float, state: State) -> Loser | None:
         """None unless the family is on one side of one zone."""

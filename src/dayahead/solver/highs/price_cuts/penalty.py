@@ -7,12 +7,14 @@ Losses, costs, gaps and penalties are EUR per hour.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.open_nodes import State
+from dayahead.solver.highs.price_cuts.curves import Curves
 from dayahead.solver.highs.price_cuts.depth import Dispatch, MarketDepth
 from dayahead.solver.highs.price_cuts.flips import Flips, Moves
 from dayahead.solver.highs.price_cuts.inequality import (
@@ -23,7 +25,6 @@ from dayahead.solver.highs.price_cuts.inequality import (
 )
 from dayahead.solver.highs.price_cuts.losers import SMALL_LOSS, Loser, Losers
 from dayahead.solver.highs.window import WindowLP
-from dayahead.solver.program import Program
 
 # EUR/MWh. Prices this close are one price.
 _SAME_PRICE = 1e-7
@@ -55,22 +56,28 @@ class _Residual:
     uncounted: Bools
 
 
-def has_price_cuts(formulation: Formulation, program: Program) -> bool:
-    """Prices rise with demand, period by period, on directed lines and plain curves."""
-    first, matrix = program.first_segment, program.polytope.matrix
-    is_plain = (program.owner[first:] < 0).all() and (
-        matrix.row[matrix.col >= first] < program.nodes
-    ).all()
-    has_long_steps = program.nodes > formulation.market.nodes
-    return bool(formulation.network.only_corridors and is_plain and not has_long_steps)
+def has_price_cuts(formulation: Formulation) -> bool:
+    """Prices rise with demand, period by period, if lines are directed and no step is long."""
+    return formulation.network.only_corridors and not len(formulation.market.products.duration)
 
 
 class PriceCuts:
     def __init__(self, formulation: Formulation, lp: WindowLP, bids: Ints) -> None:
         """`lp` holds the formulation's program with only `bids` left undecided."""
-        self._lp, self._periods, self._bids = lp, formulation.market.periods, bids
-        self._depth = MarketDepth(formulation, lp.program)
-        self._losers, self._moves = Losers(formulation, bids), Moves(formulation, lp)
+        self._formulation, self._lp, self._bids = formulation, lp, bids
+        self._periods, self._losers = formulation.market.periods, Losers(formulation, bids)
+
+    @cached_property
+    def _curves(self) -> Curves:
+        return Curves(self._lp.program)
+
+    @cached_property
+    def _depth(self) -> MarketDepth:
+        return MarketDepth(self._formulation, self._curves)
+
+    @cached_property
+    def _moves(self) -> Moves:
+        return Moves(self._formulation, self._lp, self._curves)
 
     def penalty(self, state: State, reduced_costs: Floats, gap: float) -> Penalty | None:
         """For the last solve, and the selections that fall short of it by at most `gap`.
@@ -80,7 +87,7 @@ class PriceCuts:
         own, prices = state[self._bids], self._lp.prices()
         if not (losers := self._losers.worst(state, prices)):
             return None
-        now, flips = self._moves.dispatch(prices), self._moves.flips(own, reduced_costs, gap)
+        now, flips = self._moves.at_last_solve(own, prices, reduced_costs, gap)
         residual = _Residual(gap, flips, flips.cost, np.ones(self._periods, bool))
 
         # Per flip, how much the bounds have been lowered in the hope that it is made.
@@ -103,10 +110,8 @@ class PriceCuts:
         if score is None:
             return None
         # Credit for a flip is forfeited by making the other choice.
-        cost, credit, score = (
-            a[: 2 * len(own)].reshape(-1, 2) for a in (residual.cost, credit, score)
-        )
-        return Penalty(gap - residual.gap, cost + credit[:, ::-1], score)
+        of_bids = np.array([residual.cost, credit, score])[:, : 2 * len(own)].reshape(3, -1, 2)
+        return Penalty(gap - residual.gap, of_bids[0] + of_bids[1, :, ::-1], of_bids[2])
 
     def _inequality(self, now: Dispatch, loser: Loser, residual: _Residual) -> Inequality | None:
         """None if prices can cover the loss without any flip."""

@@ -62,7 +62,7 @@ class Faults:
         return self._model.with_descendants(own)
 
     def contested(self, optimum: Optimum, state: State) -> Bools:
-        """The areas whose prices matter: they hold the bound down, or the LP bends them for free."""
+        """The areas whose prices hold the bound down, or that the LP bends for free."""
         model, trades, duality = self._model, self._trades, self._duality
         marginal = optimum.duals[: model.program.nodes]
         losing = (state == 1) & (self.profits(optimum, marginal) < -_SMALL)

@@ -81,12 +81,10 @@ class Ranges:
         room = np.array([start - bounds[0], bounds[1] - start])
         supplied = self._balance.times(start, nodes) - model.primal.row_upper[:nodes]
         extra = vertices.volume - supplied[vertices.node]
-        cost = sum(
-            _Knapsack(self._balance, side, room, costs, nodes, gap).cost(
-                vertices.node, side * extra
-            )
-            for side in (1, -1)
-        )
+        cost = np.zeros(len(vertices))
+        for side in (1, -1):
+            cheapest = _Knapsack(self._balance, side, room, costs, nodes, gap)
+            cost += cheapest.cost(vertices.node, side * extra)
         own = np.where(vertices.is_ray, 0, np.maximum(-optimum.reduced_costs[model.weights], 0))
         # Piece k joins the vertices k and k + 1.
         least = _lesser(own) + np.where(extra[1:] * extra[:-1] <= 0, 0, _lesser(cost))
