@@ -18,9 +18,8 @@ from dayahead.market import Market
 from dayahead.readers import read_market
 from dayahead.solver.clock import Clock
 from dayahead.solver.formulation import Formulation
-from dayahead.solver.highs.heuristics.dive import dive
-from dayahead.solver.highs.merit_order import merit_order_prices
-from dayahead.solver.highs.window import WindowLP
+from dayahead.solver.highs.judge import Judge
+from dayahead.solver.highs.root import Root
 from dayahead.storage.outcomes import load_run
 
 _PARTS = ("first", "search", "fresh")
@@ -78,9 +77,9 @@ def _first_outcome(book: Path) -> list[object]:
 def _dive(market: Market) -> tuple[float, float]:
     """The welfare and seconds of the baseline: reject the least-accepted split bid, and repeat."""
     start = perf_counter()
-    lp = WindowLP(Formulation(market).program, merit_order_prices(market))
-    value, _ = dive(lp, np.ones(len(market.bids), bool), Clock())
-    return value * market.hours, perf_counter() - start
+    judge = Judge(Root.of(Formulation(market)), Clock(), european=False)
+    judge.dive_within(np.ones(len(market.bids), bool))
+    return judge.incumbent.value * market.hours, perf_counter() - start
 
 
 def _search(book: Path, rule: str, limit: float, threads: int) -> list[object]:

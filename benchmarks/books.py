@@ -22,8 +22,8 @@ HARD_BOOKS: dict[str, dict[str, Any]] = {
     "hard-curtailable": dict(seed=2, curtailable=0.1),
     "hard-flow-based": dict(seed=2, network="flow_based"),
     "hard-thin": dict(seed=2, thin=0.9),
-    "slow-one-curtailable": dict(seed=1, zones=1, periods=1, bids=22, steps=4, curtailable=0.05),
-    "slow-ten-flexible": dict(seed=1, zones=1, bids=50, steps=288, flexible=1, thin=0.97),
+    "slow-one-curtailable": {},
+    "slow-ten-flexible": {},
     "apem-arpa": dict(seed=1, zones=1, periods=1, bids=0, steps=1200, patterns=70),
     "apem-ieee-rts": dict(seed=2, zones=1, bids=0, patterns=70, thin=0.5),
     "apem-pypsa": dict(seed=3, zones=1, bids=0, patterns=200, thin=0.5),
@@ -39,11 +39,11 @@ def block_book(name: str, data: Path | None, scratch: Path) -> Path:
 
 def hard_book(name: str, data: Path | None, scratch: Path) -> Path:
     """Like `block_book`, and it may be asked for the same book again."""
+    if name.startswith("slow-"):
+        return Path(__file__).parents[1] / "tests/cases" / name
     if data is None:
         folder = scratch / f"generated-like-{name}"
         return folder if folder.exists() else generated_book(folder, **HARD_BOOKS[name])
-    if name.startswith("slow-"):
-        return data / "cases" / name
     return unpacked(data / "books", name, scratch)
 
 

@@ -78,8 +78,7 @@ def add_data_argument(parser: ArgumentParser, *, required: bool = True) -> None:
         type=Path,
         default=default,
         required=required and default is None,
-        help="the folder that holds paper/, omie/, blocks/, books/ and cases/ "
-        "(default: $DAYAHEAD_DATA)",
+        help="the folder that holds paper/, omie/, blocks/ and books/ (default: $DAYAHEAD_DATA)",
     )
 
 

@@ -3,32 +3,23 @@
 import numpy as np
 import pytest
 
-from dayahead.solver.clock import Clock
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.core import Core
-from dayahead.solver.highs.engine import HighsEngine
 from dayahead.solver.highs.price_cuts import areas
 from dayahead.solver.highs.price_cuts.penalty import has_price_cuts
+from dayahead.solver.highs.root import Root
 from dayahead.solver.program import FREE
-from tests.solver.highs.block_books import tangled_book
-from tests.support.books import block, book, buy, line, sell, store
-from tests.support.brute_force import BruteForce
+from tests.solver.highs.block_books import european_selections, random_state, tangled_book
+from tests.support.books import bid, block, book, buy, line, sell, store
 from tests.support.random_markets import interpolated
-
-
-def european_selections(market):
-    model = BruteForce(market)
-    valid = [s for s in model.selections if model.has_prices(s, model.no_loss(s))]
-    welfare = np.array([s.welfare for s in valid]) / market.hours
-    return np.array([s.commitment for s in valid], int), welfare
 
 
 def check_random_nodes(market, commitments, welfare, seed, nodes=40):
     """Returns how many valid selections met a positive penalty."""
-    core = Core(HighsEngine(Formulation(market), Clock()).root)
+    core = Core(Root.of(Formulation(market)))
     random, bids, exercised = np.random.default_rng(seed), np.arange(len(market.bids)), 0
     for _ in range(nodes):
-        state = random.choice([0, 1, FREE], len(bids), p=[0.1, 0.25, 0.65])
+        state = random_state(random, market)
         value = core.lp.solve(state == 1, state != 0)
         inside = ((commitments == state) | (state == FREE)).all(axis=1)
         if not inside.any():
@@ -37,7 +28,7 @@ def check_random_nodes(market, commitments, welfare, seed, nodes=40):
         # A gap that some selection only just meets tests the pruning of levels hardest.
         for gap in (shortfall.min() + 1e-6, random.choice(shortfall) + 1e-6, 1e6):
             costs = core.lp.reduced_costs()
-            if penalty := core.price_cuts.penalty(state == 1, state == FREE, costs, gap):
+            if penalty := core.price_cuts.penalty(state, costs, gap):
                 claimed = penalty.least + penalty.extra[bids, commitments[inside]].sum(axis=1)
                 within = shortfall <= gap
                 assert (claimed[within] <= shortfall[within] + 1e-6).all(), (seed, state, gap)
@@ -65,11 +56,19 @@ def test_nor_on_interpolated_curves():
     assert exercised > 50
 
 
-def penalty_for_accepting_the_first(market):
-    core = Core(HighsEngine(Formulation(market), Clock()).root)
-    on = np.arange(len(market.bids)) == 0
-    core.lp.solve(on, np.ones(len(on)))
-    return core.price_cuts.penalty(on, ~on, core.lp.reduced_costs(), gap=1e4)
+def test_nor_with_families_curtailable_blocks_complex_bids_and_storage():
+    exercised = 0
+    for seed in range(60):
+        market = tangled_book(seed, blocks=5, mixed=True)
+        exercised += check_random_nodes(market, *european_selections(market), seed, nodes=25)
+    assert exercised > 50
+
+
+def penalty_for_accepting_the_first(market, gap=1e4):
+    core = Core(Root.of(Formulation(market)))
+    state = np.where(np.arange(len(market.bids)) == 0, 1, FREE)
+    core.lp.solve(*core.bounds(state))
+    return core.price_cuts.penalty(state, core.lp.reduced_costs(), gap)
 
 
 CURVE = [buy(100, 90), *(sell(10, price) for price in range(30, 70, 4))]
@@ -78,6 +77,21 @@ CURVE = [buy(100, 90), *(sell(10, price) for price in range(30, 70, 4))]
 def test_a_loss_that_no_flip_can_mend_closes_the_node():
     market = book(*CURVE, block(sell(55, 50)), block(sell(2, 80)))
     assert penalty_for_accepting_the_first(market).least == np.inf
+
+
+@pytest.mark.parametrize(
+    "bystander",
+    [block(sell(30, 500), min_ratio=0.5), block(buy(30, -500), min_ratio=0), bid(buy(30, -500))],
+)
+def test_nor_does_an_order_far_from_the_money_help(bystander):
+    market = book(*CURVE, block(sell(55, 50)), bystander)
+    assert penalty_for_accepting_the_first(market, gap=1e3).least > 1e3
+
+
+def test_a_child_that_earns_enough_leaves_its_parent_no_loss():
+    parent = block(sell(45, 49))
+    assert penalty_for_accepting_the_first(book(*CURVE, parent, block(sell(20, 40), parent=0)))
+    assert not penalty_for_accepting_the_first(book(*CURVE, parent, block(sell(20, 5), parent=0)))
 
 
 def test_a_loss_costs_the_flip_that_mends_it():
@@ -104,8 +118,8 @@ def test_areas_are_connected_and_those_that_reach_outside_cover_everything(monke
         (book(*CURVE, block(sell(5, 40)), lines=[line(0, 1, 5)]), True),
         (book(*CURVE, block(sell(5, 40)), sell(5, 40, price_end=50)), True),
         (book(*CURVE, block(sell(5, 40)), sell(5, 40, duration=2)), False),
-        (book(*CURVE, block(sell(5, 40)), stores=[store(5, 5)]), False),
-        (book(*CURVE, block(sell(5, 40), min_ratio=0.5)), False),
+        (book(*CURVE, block(sell(5, 40)), stores=[store(5, 5)]), True),
+        (book(*CURVE, block(sell(5, 40), min_ratio=0.5)), True),
         (book(*CURVE, block(sell(5, 40)), lines=[line(0, 1, 5, reactance=1)]), False),
         (book(*CURVE, block(sell(5, 40)), flow_based_zones=(0,)), False),
     ],

@@ -10,18 +10,16 @@ from dayahead.generate import generate_market
 from dayahead.pricing.options import Options
 from dayahead.solver.clock import Clock
 from dayahead.solver.formulation import Formulation
-from dayahead.solver.highs import core, open_nodes, tree
+from dayahead.solver.highs import core, open_nodes, race, tree
 from dayahead.solver.highs.engine import HighsEngine
 from dayahead.solver.highs.heuristics import schedule
-from dayahead.solver.highs.heuristics.dive import dive
 from dayahead.solver.highs.heuristics.reinsertion import Reinsertion
 from dayahead.solver.highs.heuristics.worker import Worker
-from dayahead.solver.highs.incumbent import Incumbent
-from dayahead.solver.highs.no_loss import NoLossTest
+from dayahead.solver.highs.judge import Judge
 from tests.solver.highs.block_books import tangled_book
 from tests.support.books import bid, block, book, buy, sell
 from tests.support.brute_force import BruteForce
-from tests.support.random_markets import paradox_market, random_market
+from tests.support.random_markets import exchange_market, paradox_market, random_market
 
 
 @pytest.fixture
@@ -54,6 +52,59 @@ def test_cuts_fixings_and_reinsertion_keep_the_optimum(make):
     assert paradoxical >= 5
 
 
+@pytest.mark.parametrize("network", ["lines", "dc", "flow_based"])
+def test_the_priced_tree_alone_keeps_the_optimum(network, monkeypatch):
+    for name in ("_NODES_ON_CURVES", "_NODES_ALONE", "_NODES_ALONE_WITH_CUTS"):
+        monkeypatch.setattr(race, name, 0)
+    favour(monkeypatch, lambda racing: racing._priced)
+    books = [paradox_market(seed, blocks=6, network=network) for seed in range(20)]
+    books += [exchange_market(seed, network) for seed in range(10)]
+    assert sum(map(assert_finds_the_enumerated_optimum, books)) >= 3
+
+
+def favour(monkeypatch, chosen):
+    """Once this method has joined the race, no other gets a turn."""
+    step = race.Race._step
+
+    def biased(racing):
+        if method := chosen(racing):
+            racing._spent |= dict.fromkeys(racing._spent, 1.0) | {method: 0.0}
+        step(racing)
+
+    monkeypatch.setattr(race.Race, "_step", biased)
+
+
+@pytest.fixture
+def mip_from_the_start(monkeypatch):
+    monkeypatch.setattr(race, "_SECONDS_WITHOUT_MIP", -1)
+    monkeypatch.setattr(race, "_EUROPEAN_SECONDS_WITHOUT_MIP", -1)
+    monkeypatch.setattr(race.Race, "_has_groups", lambda racing: True)
+    favour(monkeypatch, lambda racing: racing._mip)
+
+
+@pytest.mark.usefixtures("mip_from_the_start")
+def test_the_mip_alone_keeps_the_optimum_and_the_tie_rule():
+    twins = (block(sell(6, 40, period=t), group=name) for name in "ab" for t in (1, 2))
+    curves = (order(10, p, period=t) for t in (1, 2) for order, p in ((buy, 90), (sell, 60)))
+    books = [book(*curves, *twins), exchange_market(3), exchange_market(4)]
+    books += [paradox_market(seed, blocks=6) for seed in range(5)]
+    assert sum(map(assert_finds_the_enumerated_optimum, books)) >= 1
+
+
+@pytest.mark.usefixtures("mip_from_the_start")
+def test_the_tree_finishes_if_the_mip_is_killed(monkeypatch):
+    start, killed = race.Mip.__init__, []
+
+    def start_and_kill(mip, *arguments):
+        start(mip, *arguments)
+        mip._child.process.kill()
+        killed.append(mip)
+
+    monkeypatch.setattr(race.Mip, "__init__", start_and_kill)
+    assert_finds_the_enumerated_optimum(paradox_market(1, blocks=6))
+    assert killed and all(mip.has_failed for mip in killed)
+
+
 def test_the_search_stays_exact_when_memory_is_short(monkeypatch):
     monkeypatch.setattr(open_nodes, "_MEMORY", 0)
     books = (paradox_market(seed, network="dc") for seed in range(25))
@@ -64,19 +115,19 @@ def test_the_search_stays_exact_when_memory_is_short(monkeypatch):
 def test_price_cuts_change_no_result_on_books_too_large_to_enumerate(seed, monkeypatch):
     market = generate_market("blocks", seed, bids=60, zones=3, steps=4000)
     with_cuts = engine(market).best_european_selection()
-    monkeypatch.setattr(tree, "has_price_cuts", lambda formulation: False)
+    monkeypatch.setattr(core, "has_price_cuts", lambda formulation: False)
     without = engine(market).best_european_selection()
     assert with_cuts.allocation.commitment.tolist() == without.allocation.commitment.tolist()
 
 
 def selection_within(steps, market, european):
-    root, incumbent = engine(market).root, Incumbent(1e-3)
-    test = NoLossTest(root.formulation, root.lp) if european else None
-    search = tree.Tree(root, incumbent, test)
+    root = engine(market).root
+    judge = Judge(root, Clock(), european=european)
+    search = tree.Tree(core.Core(root), root.value, judge)
     for _ in range(steps):
         search.step()
         if search.done:
-            return incumbent.selection.tolist()
+            return judge.incumbent.selection.tolist()
     return None
 
 
@@ -97,10 +148,25 @@ def test_bids_that_cost_nothing_to_switch_on_take_a_few_nodes_each(european):
     assert selection_within(400, market, european) == [True] * 100
 
 
+def test_idle_bids_do_not_multiply_the_nodes_of_a_paradox():
+    curve = buy(50, 100), sell(30, 10), sell(100, 90)
+    idle = (block(sell(5, 500 + k), min_ratio=0) for k in range(30))
+    market = book(*curve, block(sell(40, 40)), *idle, flow_based_zones=(0,))
+    assert selection_within(20, market, european=True) == [False] + [True] * 30
+
+
+def test_the_dive_keeps_a_plant_whose_patterns_the_relaxation_mixes():
+    curves = buy(10, 100, period=1), buy(10, 100, period=2), sell(50, 99), sell(50, 99, period=2)
+    patterns = (block(sell(mw, 10), sell(mw, 10, period=2), group="plant") for mw in (9, 8, 14))
+    *_, incumbent = after_the_dive(book(*curves, *patterns))
+    assert incumbent.selection.tolist() == [True, False, False]
+
+
 def after_the_dive(market):
-    root, incumbent = engine(market).root, Incumbent(1e-3)
-    incumbent.offer(*dive(root.lp, np.ones(len(market.bids), bool), Clock()))
-    return root.formulation.program, market.periods, root.prices, incumbent
+    root = engine(market).root
+    judge = Judge(root, Clock(), european=True)
+    judge.dive_within(np.ones(len(market.bids), bool))
+    return root.formulation.program, market.periods, root.prices, judge.incumbent
 
 
 @pytest.fixture(scope="module")
@@ -129,7 +195,7 @@ def test_a_worker_process_sends_better_selections_and_ends(poor_dive):
             time.sleep(0.03)
     assert first < incumbent.value <= optimum + 1e-3
     with pytest.raises(ProcessLookupError):
-        os.kill(worker._process.pid, 0)
+        os.kill(worker.child.process.pid, 0)
 
 
 @pytest.mark.usefixtures("as_on_large_books")
