@@ -1,7 +1,8 @@
 """An LP for bounds alone, in which nothing that HiGHS claims is taken on trust.
 
 Each bound is recomputed from the duals by weak duality, and each infeasibility from its ray. So a
-badly scaled program can give a weak answer, or none, but not a wrong one.
+badly scaled program gives a weak answer, or none. Duals are never exact, and leave a trace of cost
+on unbounded columns. That is charged as if such a column could reach the program's largest number.
 """
 
 from dataclasses import dataclass
@@ -47,6 +48,8 @@ class CertifiedLP:
         self._lower = np.append(polytope.lower, polytope.row_lower)
         self._upper = np.append(polytope.upper, polytope.row_upper)
         self._play = _play(polytope.matrix, self._first_cut)
+        numbers = np.abs(np.concatenate([polytope.matrix.value, self._lower, self._upper]))
+        self._largest = numbers[np.isfinite(numbers)].max(initial=1)
         self._idle = np.zeros(0, int)
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
@@ -120,9 +123,10 @@ class CertifiedLP:
         is_open = np.isinf(end)
         if np.abs(costs[is_open]).max(initial=0) * scale > 10 * _TOLERANCE:
             return np.inf, costs, duals
+        trace = np.abs(costs[is_open]).sum() * self._largest
         costs[is_open] = 0
         bound = costs @ np.where(is_open, 0, end) + duals @ np.where(duals != 0, side, 0)
-        return float(bound + np.abs(duals) @ self._play), costs, duals
+        return float(bound + trace + np.abs(duals) @ self._play), costs, duals
 
     def _drop_idle_cuts(self) -> None:
         idle = self._idle > _IDLE_SOLVES

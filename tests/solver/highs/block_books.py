@@ -1,5 +1,6 @@
 """Small block books on sparse networks, built to be full of paradoxes."""
 
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -70,3 +71,19 @@ def random_state(random, market):
     state = random.choice([0, 1, FREE], len(market.bids), p=[0.1, 0.25, 0.65]).astype(np.int8)
     state[market.bids.always_on] = 1
     return state
+
+
+def thin_book(seed):
+    """Whole numbers, hardly any curve, blocks, and complex bids that cost nothing while on."""
+    dice = Random(seed)
+    periods, orders = dice.randint(1, 2), []
+    for period, side in product(range(1, periods + 1), (buy, buy, sell, sell)):
+        orders.append(side(dice.randint(1, 4), dice.randint(20, 90), period=period))
+    for _ in range(7):
+        side, price, size = dice.choice([buy, sell]), dice.randint(40, 60), dice.randint(3, 20)
+        hours = range(dice.randint(1, periods), periods + 1)
+        orders.append(block(*(side(size, price, period=period) for period in hours)))
+    for _ in range(4):
+        side, size, price = dice.choice([buy, sell]), dice.randint(3, 30), dice.randint(40, 60)
+        orders.append(bid(side(size, price, period=dice.randint(1, periods))))
+    return book(*orders)

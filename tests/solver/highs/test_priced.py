@@ -105,6 +105,17 @@ def test_a_loss_that_nothing_can_mend_closes_the_node(market):
     assert not nodes
 
 
+def test_a_link_that_holds_a_curtailable_parent_keeps_its_dual_in_a_fixed_family():
+    family = block(sell(1000, 50), min_ratio=0), block(sell(1000, 0), parent=0)
+    market = book(*curves(), buy(1990, 500), *family, block(sell(20, 45)))
+    root, selection = Root.of(Formulation(market)), np.ones(3, np.int8)
+    welfare = root.lp.solve(selection, selection)
+    model = PricedModel.within(10**6, root, np.array([1, 1, FREE], np.int8), welfare - 100)
+    assert model.link_child.tolist() == [1]
+    bound = PricedBound(root, model, 100, Clock())
+    assert survives(bound, selection, None, welfare - 100, selection, welfare)
+
+
 def test_a_program_that_is_too_large_is_not_built():
     root = Root.of(Formulation(book(*curves(), LOSER)))
     assert PricedModel.within(5, root, Core(root).fixed, root.value - 1e4) is None

@@ -16,7 +16,7 @@ from dayahead.solver.highs.heuristics import schedule
 from dayahead.solver.highs.heuristics.reinsertion import Reinsertion
 from dayahead.solver.highs.heuristics.worker import Worker
 from dayahead.solver.highs.judge import Judge
-from tests.solver.highs.block_books import tangled_book
+from tests.solver.highs.block_books import tangled_book, thin_book
 from tests.support.books import bid, block, book, buy, sell
 from tests.support.brute_force import BruteForce
 from tests.support.random_markets import exchange_market, paradox_market, random_market
@@ -103,6 +103,11 @@ def test_the_tree_finishes_if_the_mip_is_killed(monkeypatch):
     monkeypatch.setattr(race.Mip, "__init__", start_and_kill)
     assert_finds_the_enumerated_optimum(paradox_market(1, blocks=6))
     assert killed and all(mip.has_failed for mip in killed)
+
+
+@pytest.mark.parametrize("seed", [362, 493])
+def test_a_costless_bid_is_not_rejected_for_its_reduced_cost(seed):
+    assert_finds_the_enumerated_optimum(thin_book(seed))
 
 
 def test_the_search_stays_exact_when_memory_is_short(monkeypatch):

@@ -66,6 +66,11 @@ class Core:
         """For the LP. A free bid that is costless may as well be on, and is then not fractional."""
         return (state == 1) | ((state == FREE) & self._costless), state != 0
 
+    def reduced_costs(self) -> Floats:
+        """Of the last solve. Rejecting a costless bid never gains, whatever the duals say of it."""
+        costs = self.lp.reduced_costs()
+        return np.where(self._costless, np.maximum(costs, 0), costs)
+
     def narrowed(self, cutoff: float) -> "Core":
         """Fix what the gap to `cutoff` allows, and return this core or a smaller one."""
         root, fixed = self._root, self.fixed

@@ -20,11 +20,12 @@ _FIRST_TURN_SECONDS = 0.25
 def search(root: Root, clock: Clock, threads: int, *, european: bool) -> Solution:
     formulation, lp = root.formulation, root.lp
     hours, bids = formulation.market.hours, formulation.program.bids
-    # Choosing prices, settling, storing and checking take about as long as the relaxation did.
-    clock.reserve(clock.elapsed())
+    relaxation_seconds = clock.elapsed()
     parts = [(Root.of(Formulation(m)), own) for m, own in independent_parts(formulation.market)]
     parts = parts or [(root, np.arange(bids))]
     races = [Race(part, clock, threads, european=european) for part, _ in parts]
+    # Choosing prices, settling, storing and checking take about as long as the relaxation did.
+    clock.reserve(relaxation_seconds)
 
     def record() -> None:
         welfare = sum(race.judge.incumbent.value for race in races) * hours

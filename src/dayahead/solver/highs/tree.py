@@ -103,7 +103,7 @@ class Tree:
         value = core.lp.solve(*core.bounds(state), cutoff)
         if not self._could_win(value, state):
             return
-        commitment, reduced_costs = core.lp.commitments(), core.lp.reduced_costs()
+        commitment, reduced_costs = core.lp.commitments(), core.reduced_costs()
         test, is_integral, failure = (
             self._judge.test,
             not fractional(commitment, core.size).any(),
@@ -118,7 +118,7 @@ class Tree:
             value = core.lp.solve_precisely(*core.bounds(state))
             if not self._could_win(value, state):
                 return
-            commitment, reduced_costs = core.lp.commitments(), core.lp.reduced_costs()
+            commitment, reduced_costs = core.lp.commitments(), core.reduced_costs()
         gap = value - cutoff
         newly_fixed = (state == FREE) & (np.abs(reduced_costs) > gap)
         state[newly_fixed] = reduced_costs[newly_fixed] > 0

@@ -65,7 +65,7 @@ class Mip:
     def _conclude(self, selection: Bools, most: float) -> None:
         incumbent, failure = self._incumbent, self._judge.failure(selection)
         # The incumbent takes a new array whenever it changes.
-        is_same = self._start is not None and self._start is incumbent.selection
+        is_same = self._start is incumbent.selection
         if is_same and not incumbent.is_beaten_by(most):
             self.done = True
             return

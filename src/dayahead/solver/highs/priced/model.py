@@ -168,7 +168,9 @@ def _with_losers(root: Root, fixed: State, every: CentredProgram) -> State:
     """
     low, high = every.price_range()
     worst = best_profits(every, best_margins(every.objective, every.balance, high, low))
-    matters = fixed == FREE
+    bids, matters = root.formulation.market.bids, fixed == FREE
     matters[every.bids[worst < 0]] = True
-    kept = participant_has(root.formulation.market.bids, matters) & (fixed != 0)
+    # A link can hold a curtailable parent, and needs its dual even if nobody can lose.
+    matters[np.intersect1d(root.formulation.divisible_blocks, bids.parent)] = True
+    kept = participant_has(bids, matters) & (fixed != 0)
     return np.where(kept, FREE, fixed).astype(np.int8)
