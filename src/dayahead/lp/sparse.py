@@ -68,5 +68,9 @@ class Entries:
         array[self.row, self.col] = self.value
         return array
 
+    def column_norms(self, columns: int) -> Floats:
+        """Per column, the sum of its entries' sizes."""
+        return total_by(self.col, np.abs(self.value), columns)
+
     def times(self, x: Floats, rows: int) -> Floats:
         return total_by(self.row, self.value * x[self.col], rows)

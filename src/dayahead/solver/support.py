@@ -181,7 +181,7 @@ def _schedules(formulation: Formulation, x: Floats, rows: int) -> tuple[Entries,
 
 
 def _volume(schedules: Entries, program: Program) -> Floats:
-    return np.maximum(total_by(schedules.col, np.abs(schedules.value), program.bids), 1)
+    return np.maximum(schedules.column_norms(program.bids), 1)
 
 
 def _conditions(

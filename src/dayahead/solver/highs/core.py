@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from dayahead.arrays import Bools, Floats
-from dayahead.solver.highs.open_nodes import Node, State
+from dayahead.solver.highs.open_nodes import Node, State, fixed_by_reduced_costs
 from dayahead.solver.highs.price_cuts.penalty import PriceCuts, has_price_cuts
 from dayahead.solver.highs.root import Root
 from dayahead.solver.highs.window import WindowLP
@@ -74,9 +74,7 @@ class Core:
     def narrowed(self, cutoff: float) -> "Core":
         """Fix what the gap to `cutoff` allows, and return this core or a smaller one."""
         root, fixed = self._root, self.fixed
-        gap = root.value - cutoff
-        newly_fixed = (fixed == FREE) & (np.abs(root.reduced_costs) > gap)
-        fixed[newly_fixed] = root.reduced_costs[newly_fixed] > 0
+        fixed[:] = fixed_by_reduced_costs(fixed, root.reduced_costs, root.value - cutoff)
         still_free = (fixed == FREE).sum()
         if len(self.bids) < _SMALL or still_free > _WORTH_REBUILDING * len(self.bids):
             return self

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dayahead.arrays import Floats, Ints
+from dayahead.solver.program import FREE
 
 # Per bid 0 (rejected), 1 (accepted) or FREE.
 State = NDArray[np.int8]
@@ -18,6 +19,12 @@ State = NDArray[np.int8]
 # Bytes. Beyond this the search goes depth first, which needs almost no memory.
 _MEMORY = 300e6
 _NODE_BYTES = 500
+
+
+def fixed_by_reduced_costs(state: State, reduced_costs: Floats, gap: float) -> State:
+    """A free bid stays at its bound if moving it would cost more than the gap."""
+    is_fixed = (state == FREE) & (np.abs(reduced_costs) > gap)
+    return np.where(is_fixed, reduced_costs > 0, state)
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,13 @@ from dayahead.arrays import Bools, Floats, Ints
 from dayahead.solver.highs.core import Core
 from dayahead.solver.highs.judge import Judge
 from dayahead.solver.highs.no_loss import Failure
-from dayahead.solver.highs.open_nodes import Disjunction, Node, OpenNodes, State
+from dayahead.solver.highs.open_nodes import (
+    Disjunction,
+    Node,
+    OpenNodes,
+    State,
+    fixed_by_reduced_costs,
+)
 from dayahead.solver.highs.price_cuts.penalty import Penalty
 from dayahead.solver.highs.priced.bound import PricedBound
 from dayahead.solver.highs.ties import Ties
@@ -104,11 +110,8 @@ class Tree:
         if not self._could_win(value, state):
             return
         commitment, reduced_costs = core.lp.commitments(), core.reduced_costs()
-        test, is_integral, failure = (
-            self._judge.test,
-            not fractional(commitment, core.size).any(),
-            None,
-        )
+        is_integral = not fractional(commitment, core.size).any()
+        test, failure = self._judge.test, None
         # Most optima of a hard search fail the test, and then need no precise value. The price
         # cuts, which read the LP, end most such nodes without any test.
         if test and is_integral and (reduced_costs[state == 1] < 0).any() and not core.price_cuts:
@@ -120,8 +123,7 @@ class Tree:
                 return
             commitment, reduced_costs = core.lp.commitments(), core.reduced_costs()
         gap = value - cutoff
-        newly_fixed = (state == FREE) & (np.abs(reduced_costs) > gap)
-        state[newly_fixed] = reduced_costs[newly_fixed] > 0
+        state[:] = fixed_by_reduced_costs(state, reduced_costs, gap)
 
         if not (self._probe or self._incumbent.is_beaten_by(value)):
             self._handle_tie(replace(node, bound=value), now=only_ties_left)

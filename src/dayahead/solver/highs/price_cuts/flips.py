@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats, Ints, repeats, total_by
+from dayahead.arrays import Bools, Floats, Ints, repeats
 from dayahead.lp.sparse import Entries
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.open_nodes import State
@@ -103,7 +103,7 @@ class Moves:
     ) -> Bools:
         """For that, one of a column's prices must move by at least its margin per MW."""
         own = self._trades.of_columns(columns, self._columns)
-        per_mw = margin / total_by(own.col, np.abs(own.value), len(columns))
+        per_mw = margin / own.column_norms(len(columns))
         move = np.sign(own.value) * per_mw[own.col] * _SHORT_OF
         reached = np.zeros(len(columns), bool)
         for side in (1, -1):

@@ -54,7 +54,7 @@ class Losers:
             matrix.row, member[matrix.col], matrix.value * weight[matrix.col]
         ).merged()
         self._value = total_by(member + 1, program.objective[:first] * weight, count + 1)[1:]
-        self._volume = total_by(self._trades.col, np.abs(self._trades.value), count)
+        self._volume = self._trades.column_norms(count)
         self._minimum = formulation.block_minimum[self._members]
         # A bid that may trade nothing need not lose.
         self._must_trade = (self._minimum > 0) & (self._volume > 0)

@@ -10,7 +10,7 @@ import numpy as np
 from dayahead.arrays import Bools, Floats
 from dayahead.lp.certified import CertifiedLP, Optimum
 from dayahead.solver.clock import Clock
-from dayahead.solver.highs.open_nodes import Branch, Limits, State
+from dayahead.solver.highs.open_nodes import Branch, Limits, State, fixed_by_reduced_costs
 from dayahead.solver.highs.priced.branching import Candidates, Fault, Faults, Pseudocosts
 from dayahead.solver.highs.priced.duality import Duality
 from dayahead.solver.highs.priced.model import PricedModel
@@ -140,9 +140,7 @@ class PricedBound:
     def _narrow(self, optimum: Optimum, state: State, limits: Limits, gap: float) -> Limits | None:
         """Decides bids in `state`. None if the node holds nothing within the gap."""
         bids, columns = self._bids, len(self._model.program.objective)
-        costs = optimum.reduced_costs[: len(bids)]
-        newly_fixed = (state[bids] == FREE) & (np.abs(costs) > gap)
-        state[bids[newly_fixed]] = costs[newly_fixed] > 0
+        state[bids] = fixed_by_reduced_costs(state[bids], optimum.reduced_costs[: len(bids)], gap)
         if not self._implications.complete(state):
             return None
         for _ in range(_NARROWING_ROUNDS):

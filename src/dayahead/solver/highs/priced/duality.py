@@ -42,7 +42,7 @@ class Duality:
         self.is_joined = np.isin(np.arange(self.areas), self.column_area)
         # Nodes x columns: all demand that is not the network's.
         self.trades = program.balance.take(~carries[program.balance.col])
-        self._volume = total_by(self.trades.col, np.abs(self.trades.value), len(carries))
+        self._volume = self.trades.column_norms(len(carries))
         self._starts = program.vertices.starts(nodes)
         self._add_rows(network)
 

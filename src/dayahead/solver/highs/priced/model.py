@@ -119,7 +119,7 @@ class PricedModel:
         matrix = matrix.take(listed[matrix.col] & (self.duals[matrix.row] != NONE) & ~left_out)
 
         balance = program.balance
-        scale = np.maximum(total_by(balance.col, np.abs(balance.value), columns), program.size)
+        scale = np.maximum(balance.column_norms(columns), program.size)
         level = program.objective / scale
         lower, upper = (np.where(is_bid, open_, level)[listed] for open_ in (-np.inf, np.inf))
         row = np.append(builder.rows(lower, upper), NONE)[positions(listed)]

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats, Ints, total_by
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.lp.certified import Optimum
 from dayahead.lp.sparse import Entries
 from dayahead.solver.highs.centred import best_margins
@@ -56,9 +56,7 @@ class Ranges:
         self._model, self._balance = model, model.program.balance
         self._vertices = vertices = model.program.vertices
         self._place = np.arange(len(vertices))
-        self._volume = total_by(
-            self._balance.col, np.abs(self._balance.value), len(model.program.objective)
-        )
+        self._volume = self._balance.column_norms(len(model.program.objective))
 
     def allowed(self, limits: Limits) -> Bools:
         """Per vertex, whether it is within its node's range."""
