@@ -50,6 +50,9 @@ class Steps(Table):
     # consecutive rows, which differ only in `period` and in `elapsed`, counted from 0.
     duration: Ints = column(int, 1, added=True)
     elapsed: Ints = column(int, 0, added=True)
+    # Where a scenario's markup moved `price` and `price_end`: what they were. Otherwise NaN.
+    submitted_price: Floats = column(float, np.nan, added=True)
+    submitted_price_end: Floats = column(float, np.nan, added=True)
 
     @cached_property
     def rise(self) -> Floats:
@@ -96,6 +99,8 @@ class Bids(Table):
     energy: Floats = column(float, 0.0, added=True)
     efficiency: Floats = column(float, 1.0, added=True)
     initial: Floats = column(float, 0.0, added=True)
+    # Where a scenario's markup moved `variable_cost`: what it was. Otherwise NaN.
+    submitted_variable_cost: Floats = column(float, np.nan, added=True)
 
     @property
     def is_storage(self) -> Bools:
@@ -113,6 +118,7 @@ class Units(Table):
     code: Texts = column(str)
     name: Texts = column(str, "")
     technology: Texts = column(str, "", added=True)
+    # Joint owners share one text; see owners.py.
     owner: Texts = column(str, "", added=True)
 
 
