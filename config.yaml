@@ -4,6 +4,7 @@ instance_folder: resources/instances  # drop your files here
 # Also european_mic, min_make_whole, join and aic. On books with minimum income bids, european
 # brings european_mic with it.
 rules: [chp, ip, european]
+baseline: european  # the rule that the report measures the others against
 
 engine: highs  # or pyomo, the paper's printed model
 solver: highs  # the solver that the pyomo engine drives

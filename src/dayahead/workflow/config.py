@@ -13,6 +13,7 @@ from dayahead.pricing.catalogue import PAPER_RULES, RULES
 from dayahead.pricing.options import ENGINES, Options
 
 SWEEPABLE = ("demand_scale", "capacity_scale", "fixed_cost_scale", "min_ratio")
+RULE_IN_FORCE = "european"
 _DEFAULT = Options()
 _OWN_OPTIONS = {name for rule in RULES.values() for name in rule.own_options}
 
@@ -123,6 +124,7 @@ class Scenario(Section):
 class Config(Solving):
     instance_folder: Text = "resources/instances"
     rules: Rules = PAPER_RULES
+    baseline: Rule = RULE_IN_FORCE
     threads: Annotated[int, Field(ge=1)] = 2
     rule_options: dict[Rule, Solving] = {}
     scenarios: dict[Text, Scenario] = {}
@@ -146,6 +148,12 @@ class Config(Solving):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        # The default must not stop a study that leaves the rule in force out.
+        if self.baseline not in (RULE_IN_FORCE, *self.rules):
+            raise ValueError(
+                f"baseline is {self.baseline}, which is not among the rules that are run "
+                f"({', '.join(self.rules)}); add it to `rules`, or choose one of them"
+            )
         for options in map(self.options, RULES):
             floor, cap = options["price_floor"], options["price_cap"]
             if floor >= cap:
