@@ -3,6 +3,13 @@
 # The tables of a run that the page reads: `dispatch` only for long steps and storage.
 PAGE_TABLES = ("prices", "bids", "flows", "constraints", "trace", "dispatch")
 
+STUDY_FILES = {
+    "zones": "zones.csv",
+    "units": "units.parquet",
+    "owners": "owners.parquet",
+    "prices": "prices.parquet",
+}
+
 TABLE_NAMES = ("welfare", "run_times", "paradoxes", "published")
 TABLE_FILES = tuple(f"{name}.{suffix}" for name in TABLE_NAMES for suffix in ("csv", "md", "tex"))
 

@@ -8,10 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from dayahead.errors import InputError, refusal
+from dayahead.market import Market
+from dayahead.market.outcome import Outcome
 from dayahead.pricing.catalogue import exchange_rule
 from dayahead.report.rules import in_order, traits
+from dayahead.report.stored import read_table
 from dayahead.report.text import natural
 from dayahead.storage.files import read_json, reading
+from dayahead.storage.layout import MARKET
+from dayahead.storage.markets import load_market
+from dayahead.storage.outcomes import load_outcome
 
 # A book with fewer steps illustrates a point; summed with real days it would only mislead.
 SMALL_STEPS = 100
@@ -24,6 +30,9 @@ class Run:
 
     def __getitem__(self, key: str) -> Any:
         return self.summary.get(key)
+
+    def outcome(self, market: Market) -> Outcome:
+        return load_outcome(market, self.summary, self.folder, with_labels=False)
 
     @property
     def rule(self) -> str:
@@ -65,9 +74,6 @@ class Run:
         """False where minimum income bids make this rule count welfare and profit differently."""
         if not traits(self.rule).income_condition or not self.solved:
             return self.solved
-        # Imported here so that the tables of the default grid need no Parquet reader.
-        from dayahead.report.stored import read_table
-
         return "min_income" not in set(read_table(self.folder, "bids")["type"])
 
 
@@ -98,6 +104,11 @@ class Case:
     @cached_property
     def results(self) -> dict[str, Run]:
         return {rule: run for rule, run in self.runs.items() if run.solved}
+
+    def load(self) -> tuple[Market, dict[str, Outcome]]:
+        """The market, and each rule's outcome. They are large, so nothing keeps them."""
+        market = load_market(next(iter(self.results.values())).folder / MARKET)
+        return market, {rule: run.outcome(market) for rule, run in self.results.items()}
 
     @property
     def small(self) -> bool:

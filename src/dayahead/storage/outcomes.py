@@ -1,6 +1,6 @@
 """An outcome as a folder: summary.json, labelled Parquet tables, and the market it cleared."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_type_hints
@@ -54,9 +54,12 @@ def discard(folder: Path, *, empty_tables: bool = False) -> None:
     for name in RUN_TABLES:
         (folder / f"{name}.parquet").unlink(missing_ok=True)
     if empty_tables:
-        nothing = Outcome({}, **{name: _TYPES[name].of() for name in RUN_TABLES})
-        save_tables(Market("", zones=(), periods=1, steps=Steps.of()), nothing, folder)
+        save_tables(Market("", zones=(), periods=1, steps=Steps.of()), empty_outcome({}), folder)
         (folder / MARKET).mkdir(exist_ok=True)
+
+
+def empty_outcome(summary: Mapping[str, Any]) -> Outcome:
+    return Outcome(summary, **{name: _TYPES[name].of() for name in RUN_TABLES})
 
 
 def load_run(folder: Path) -> tuple[Market, Outcome]:
@@ -69,44 +72,60 @@ def load_run(folder: Path) -> tuple[Market, Outcome]:
     return market, load_outcome(market, summary, folder)
 
 
-def load_outcome(market: Market, summary: Mapping[str, Any], folder: Path) -> Outcome:
-    """Read the tables, and check that their labels are those of the market."""
-    labels = _labels(market)
+def load_outcome(
+    market: Market, summary: Mapping[str, Any], folder: Path, *, with_labels: bool = True
+) -> Outcome:
+    """Read the tables, and check that their labels are those of the market.
+
+    Without the labels, which a verified run has had checked, it takes a third of the time.
+    """
+    labels = _labels(market) if with_labels else {name: {} for name in RUN_TABLES}
     tables, relaxed = {}, {}
     for name in RUN_TABLES:
         path, kind = folder / f"{name}.parquet", _TYPES[name]
+        stored = f"relaxed_{_RELAXED.get(name)}"
+        only = () if with_labels else (stored, *(spec.name for spec in fields(kind)))
         with reading(path):
-            columns = _migrated(summary, path, labels[name])
+            columns = _migrated(summary, path, labels[name], only)
             for label, expected in labels[name].items():
                 if not same_values(columns[label], expected):
                     raise refusal(str(path), f"column {label} does not match the stored market")
             own = {f.name: decoded(columns[f.name]) for f in fields(kind) if f.name in columns}
             tables[name] = kind.from_stated(own)
-        if (stored := f"relaxed_{_RELAXED.get(name)}") in columns:
+        if stored in columns:
             relaxed[_RELAXED[name]] = decoded(columns[stored])
     relaxation = Allocation(**relaxed) if len(relaxed) == len(_RELAXED) else None
     return Outcome(summary, **tables, relaxation=relaxation)
 
 
 def _migrated(
-    summary: Mapping[str, Any], path: Path, labels: Mapping[str, Column]
+    summary: Mapping[str, Any], path: Path, labels: Mapping[str, Column], only: Sequence[str]
 ) -> dict[str, Column]:
     """A table's columns, with those that its format version lacks."""
     if summary.get("format_version") != 1:
-        return read_coded(path)
+        return read_coded(path, *only)
     if path.stem in _NEW_TABLES:
         return {**labels, **_TYPES[path.stem].of().columns()}
-    return {name: labels[name] for name in _NEW_LABELS if name in labels} | read_coded(path)
+    return {name: labels[name] for name in _NEW_LABELS if name in labels} | read_coded(path, *only)
 
 
-def _labels(market: Market) -> dict[str, dict[str, Column]]:
-    """The columns that repeat the market, so that each table can be read alone."""
-    steps, bids, lines, units = market.steps, market.bids, market.lines, market.units
+def price_labels(market: Market) -> dict[str, Column]:
     node_zone, node_period = np.divmod(np.arange(market.nodes), market.periods)
     starts = [start.isoformat() for start in market.starts]
     published = np.full(market.nodes, np.nan)
     known = market.published_prices
     published[market.node(known.zone, known.period)] = known.price
+    return {
+        "zone": Labels(node_zone, market.zones),
+        "period": node_period + 1,
+        "published_price": published,
+        **({"start": Labels(node_period, starts)} if starts else {}),
+    }
+
+
+def _labels(market: Market) -> dict[str, dict[str, Column]]:
+    """The columns that repeat the market, so that each table can be read alone."""
+    steps, bids, lines, units = market.steps, market.bids, market.lines, market.units
     owned = steps.take(steps.owned)
     buys, sells = (
         np.isin(np.arange(len(bids)), owned.bid[s * owned.quantity > 0]) for s in (1, -1)
@@ -116,12 +135,7 @@ def _labels(market: Market) -> dict[str, dict[str, Column]]:
     bid_zone[owned.bid[bid_zone[owned.bid] != owned.zone]] = NONE
     store = np.flatnonzero(bids.is_storage).repeat(market.periods)
     return {
-        "prices": {
-            "zone": Labels(node_zone, market.zones),
-            "period": node_period + 1,
-            "published_price": published,
-            **({"start": Labels(node_period, starts)} if starts else {}),
-        },
+        "prices": price_labels(market),
         "dispatch": {
             "step": steps.id,
             "bid": Labels(steps.bid, bids.id),

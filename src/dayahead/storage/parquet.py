@@ -64,17 +64,18 @@ def plain_table(columns: Mapping[str, Column]) -> pa.Table:
 
 def read_columns(path: Path, *only: str) -> dict[str, NDArray[Any]]:
     """All its columns, or `only` these."""
-    columns = read_coded(path)
+    columns = read_coded(path, *only)
     return {name: decoded(columns[name]) for name in only or columns}
 
 
-def read_coded(path: Path) -> dict[str, Column]:
-    """With text as `Labels`, which spares a Python object per row."""
+def read_coded(path: Path, *only: str) -> dict[str, Column]:
+    """With text as `Labels`, which spares a Python object per row. `only` may name absent ones."""
     with path.open("rb") as file:
         plain = pq.ParquetFile(file)
         texts = [f.name for f in plain.schema_arrow if f.type in (pa.string(), pa.large_string())]
         parquet = pq.ParquetFile(file, metadata=plain.metadata, read_dictionary=texts)
-        table = parquet.read(use_threads=False)
+        wanted = [name for name in plain.schema_arrow.names if name in only or not only]
+        table = parquet.read(wanted, use_threads=False)
     if not len(table):
         return {name: np.zeros(0) for name in table.column_names}
     return {name: _from_arrow(_in_one_chunk(table[name])) for name in table.column_names}

@@ -1,0 +1,120 @@
+"""The tables across all runs: by zone, by unit, by owner, and the prices."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from dayahead.market import Market, Steps
+from dayahead.market.outcome import Outcome
+from dayahead.report import STUDY_FILES
+from dayahead.report.cases import load_cases
+from dayahead.report.ledger import Ledger
+from dayahead.report.roster import Roster, by_owner
+from dayahead.report.sheet import as_csv, write_text
+from dayahead.storage.files import replacing
+from dayahead.storage.outcomes import empty_outcome, price_labels
+from dayahead.storage.parquet import Column, Labels, plain_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Tables = dict[str, dict[str, Column]]
+_RUN_KEYS = ("instance", "rule", "scenario", "date", "status")
+# Runs that are held in memory at a time.
+_BATCH = 60
+
+
+def run_tables(market: Market, outcome: Outcome) -> Tables:
+    """One run's `zones`, `units`, `owners` and `prices`, without the columns that name the run."""
+    return next(_of_runs(market, [outcome]))
+
+
+def study_tables(runs: Iterable[Path]) -> "dict[str, pd.DataFrame]":
+    """What `write_study` writes."""
+    batches = list(_batches(runs))
+    return {name: pa.concat_tables(b[name] for b in batches).to_pandas() for name in STUDY_FILES}
+
+
+def write_study(runs: Iterable[Path], folder: Path) -> None:
+    """Write every file in STUDY_FILES. A run without a result has no rows."""
+    zones, writers = [], {}
+    with ExitStack() as stack:
+        for batch in _batches(runs):
+            zones.append(batch.pop("zones"))
+            for name, table in batch.items():
+                if name not in writers:
+                    scratch = stack.enter_context(replacing(folder / STUDY_FILES[name]))
+                    file = stack.enter_context(scratch.open("wb"))
+                    writers[name] = stack.enter_context(pq.ParquetWriter(file, table.schema))
+                writers[name].write_table(table)
+    table = pa.concat_tables(zones)
+    write_text(folder / STUDY_FILES["zones"], as_csv(table.column_names, table.to_pylist()))
+
+
+def _batches(runs: Iterable[Path]) -> Iterator[dict[str, pa.Table]]:
+    # A run of no rows gives the columns, even if there is no other.
+    nothing = Market("", zones=(), periods=1, steps=Steps.of())
+    batch = [_named({}, run_tables(nothing, empty_outcome({"rule": ""})))]
+    for case in load_cases(runs):
+        if not case.results:
+            continue
+        market, outcomes = case.load()
+        tables = _of_runs(market, outcomes.values())
+        batch += map(_named, (outcome.summary for outcome in outcomes.values()), tables)
+        if len(batch) >= _BATCH:
+            yield _joined(batch)
+            batch = []
+    if batch:
+        yield _joined(batch)
+
+
+def _of_runs(market: Market, outcomes: Iterable[Outcome]) -> Iterator[Tables]:
+    roster = Roster(market)
+    units, owners = roster.units, by_owner(roster.units.owner)
+    nodes = {"start": np.full(market.nodes, "", object), **price_labels(market)}
+    for outcome in outcomes:
+        ledger = Ledger(market, outcome)
+        amounts = ledger.by_unit(roster)
+        yield {
+            "zones": {"zone": np.array(market.zones, object), **ledger.by_zone()},
+            "units": {
+                "unit": units.code,
+                "unit_name": units.name,
+                "technology": units.technology,
+                "owner": units.owner,
+                "zone": roster.zone,
+                **amounts,
+            },
+            "owners": {
+                "owner": np.array(owners.names, object),
+                **{name: owners.total(values) for name, values in amounts.items()},
+            },
+            "prices": {
+                **{name: nodes[name] for name in ("zone", "period", "start")},
+                **outcome.prices.columns(),
+                "published_price": nodes["published_price"],
+                "relaxed_position": (
+                    outcome.relaxation.position
+                    if outcome.relaxation
+                    else np.full(market.nodes, np.nan)
+                ),
+            },
+        }
+
+
+def _named(summary: Mapping[str, str], tables: Tables) -> dict[str, pa.Table]:
+    named = {}
+    for name, columns in tables.items():
+        first = np.zeros(len(np.asarray(list(columns.values())[-1])), int)
+        keys = {key: Labels(first, [summary.get(key) or ""]) for key in _RUN_KEYS}
+        named[name] = plain_table({**keys, **columns})
+    return named
+
+
+def _joined(batch: list[dict[str, pa.Table]]) -> dict[str, pa.Table]:
+    return {name: pa.concat_tables(tables[name] for tables in batch) for name in STUDY_FILES}
