@@ -23,7 +23,7 @@ from dayahead.storage.parquet import Column, Labels, plain_table
 if TYPE_CHECKING:
     import pandas as pd
 
-Tables = dict[str, dict[str, Column]]
+Tables = dict[str, pa.Table]
 _RUN_KEYS = ("instance", "rule", "scenario", "date", "status")
 # Runs that are held in memory at a time.
 _BATCH = 60
@@ -56,7 +56,7 @@ def write_study(runs: Iterable[Path], folder: Path) -> None:
     write_text(folder / STUDY_FILES["zones"], as_csv(table.column_names, table.to_pylist()))
 
 
-def _batches(runs: Iterable[Path]) -> Iterator[dict[str, pa.Table]]:
+def _batches(runs: Iterable[Path]) -> Iterator[Tables]:
     # A run of no rows gives the columns, even if there is no other.
     nothing = Market("", zones=(), periods=1, steps=Steps.of())
     batch = [_named({}, run_tables(nothing, empty_outcome({"rule": ""})))]
@@ -77,44 +77,42 @@ def _of_runs(market: Market, outcomes: Iterable[Outcome]) -> Iterator[Tables]:
     roster = Roster(market)
     units, owners = roster.units, by_owner(roster.units.owner)
     nodes = {"start": np.full(market.nodes, "", object), **price_labels(market)}
+    described = {"unit_name": units.name, "technology": units.technology, "owner": units.owner}
+    labels = {
+        "zones": plain_table({"zone": np.array(market.zones, object)}),
+        "units": plain_table({"unit": units.code, **described, "zone": roster.zone}),
+        "owners": plain_table({"owner": np.array(owners.names, object)}),
+        "prices": plain_table({name: nodes[name] for name in ("zone", "period", "start")}),
+    }
     for outcome in outcomes:
-        ledger = Ledger(market, outcome)
+        ledger, relaxed = Ledger(market, outcome), outcome.relaxation
         amounts = ledger.by_unit(roster)
-        yield {
-            "zones": {"zone": np.array(market.zones, object), **ledger.by_zone()},
-            "units": {
-                "unit": units.code,
-                "unit_name": units.name,
-                "technology": units.technology,
-                "owner": units.owner,
-                "zone": roster.zone,
-                **amounts,
-            },
-            "owners": {
-                "owner": np.array(owners.names, object),
-                **{name: owners.total(values) for name, values in amounts.items()},
-            },
+        figures: dict[str, Mapping[str, Column]] = {
+            "zones": ledger.by_zone(),
+            "units": amounts,
+            "owners": {name: owners.total(values) for name, values in amounts.items()},
             "prices": {
-                **{name: nodes[name] for name in ("zone", "period", "start")},
                 **outcome.prices.columns(),
                 "published_price": nodes["published_price"],
-                "relaxed_position": (
-                    outcome.relaxation.position
-                    if outcome.relaxation
-                    else np.full(market.nodes, np.nan)
-                ),
+                "relaxed_position": relaxed.position if relaxed else np.full(market.nodes, np.nan),
             },
         }
+        yield {name: _beside(labels[name], plain_table(figures[name])) for name in labels}
 
 
-def _named(summary: Mapping[str, str], tables: Tables) -> dict[str, pa.Table]:
-    named = {}
-    for name, columns in tables.items():
-        first = np.zeros(len(np.asarray(list(columns.values())[-1])), int)
-        keys = {key: Labels(first, [summary.get(key) or ""]) for key in _RUN_KEYS}
-        named[name] = plain_table({**keys, **columns})
-    return named
+def _named(summary: Mapping[str, str], tables: Tables) -> Tables:
+    def keys(rows: int) -> pa.Table:
+        first = np.zeros(rows, int)
+        return plain_table({key: Labels(first, [summary.get(key) or ""]) for key in _RUN_KEYS})
+
+    return {name: _beside(keys(len(table)), table) for name, table in tables.items()}
 
 
-def _joined(batch: list[dict[str, pa.Table]]) -> dict[str, pa.Table]:
+def _beside(left: pa.Table, right: pa.Table) -> pa.Table:
+    return pa.Table.from_arrays(
+        left.columns + right.columns, left.column_names + right.column_names
+    )
+
+
+def _joined(batch: list[Tables]) -> Tables:
     return {name: pa.concat_tables(tables[name] for tables in batch) for name in STUDY_FILES}
