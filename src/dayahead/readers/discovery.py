@@ -206,7 +206,7 @@ def _holds_one_table(path: Path) -> bool:
 
 
 def _is_tidy_workbook(path: Path) -> bool:
-    if not names.is_workbook(path.name):
+    if not names.is_workbook(path.name) or names.is_unit_list(path.name):
         return False
     # A damaged workbook is an instance, so that reading it gives the cause.
     sheets = _sheet_keys(path)

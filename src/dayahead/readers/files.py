@@ -31,6 +31,8 @@ _HIDDEN = re.compile(
 _DOCUMENT = re.compile(
     r"(?i)(read[ _-]?me|licen[cs]e|copying|notice|citation|authors|changelog)([._-].*)?"
 )
+# Whatever follows the name tells copies apart: `(1)`, ` - copia`, a date.
+_UNIT_LIST = re.compile(r"(?is)lista[ _-]?unidades.*\.(xls[xm]?|csv|tsv|txt)")
 
 
 def table_key(file_name: str) -> str | None:
@@ -46,6 +48,11 @@ def is_hidden(file_name: str) -> bool:
 
 def is_document(file_name: str) -> bool:
     return bool(_DOCUMENT.fullmatch(file_name))
+
+
+def is_unit_list(file_name: str) -> bool:
+    """OMIE's list of units."""
+    return bool(_UNIT_LIST.fullmatch(file_name))
 
 
 def is_synthetic_label(file_name: str) -> bool:

@@ -9,6 +9,7 @@ from datetime import date
 from pathlib import Path
 
 from dayahead.errors import InputError
+from dayahead.readers.files import is_unit_list
 from dayahead.readers.omie import curves
 from dayahead.readers.omie.delivery import Delivery
 from dayahead.readers.omie.entsoe import NO_FRENCH_PRICES, read_export
@@ -16,7 +17,16 @@ from dayahead.readers.omie.exports import is_export
 from dayahead.readers.omie.income import has_income_bids
 from dayahead.readers.omie.peek import peek
 from dayahead.readers.omie.remarks import listing
-from dayahead.readers.omie.sources import CAB, DET, Source, identify, is_archive, list_archive
+from dayahead.readers.omie.sources import (
+    CAB,
+    DET,
+    File,
+    Source,
+    identify,
+    is_archive,
+    list_archive,
+    source_of,
+)
 
 PREFIX = "omie-"
 _ZEROS = re.compile(r"\.00?$|(?<=\.\d)0$")
@@ -35,13 +45,15 @@ class Day:
 class Inventory:
     sources: dict[date, list[Source]] = field(default_factory=lambda: defaultdict(list))
     exports: list[Path] = field(default_factory=list)
+    unit_lists: list[File] = field(default_factory=list)
     damaged: dict[Path, InputError] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
 
 def claims(path: Path) -> bool:
     """Whether this reader has a use for a file, or something to say about it."""
-    return bool(identify(path.name)) or is_export(path) or is_archive(path) or _is_curves(path)
+    is_named = bool(identify(path.name)) or is_unit_list(path.name)
+    return is_named or is_export(path) or is_archive(path) or _is_curves(path)
 
 
 def _is_curves(path: Path) -> bool:
@@ -53,23 +65,27 @@ def take_inventory(files: Iterable[Path]) -> Inventory:
     curve_files = []
     for path in sorted(files):
         sources = []
-        if known := identify(path.name):
-            sources = [Source(*known, path)]
+        if source := source_of(File(path), path.name):
+            sources = [source]
+        elif is_unit_list(path.name):
+            inventory.unit_lists.append(File(path))
         elif _is_curves(path) and not (is_archive(path) or is_export(path)):
             curve_files.append(path.name)
         elif path.suffix.lower() == ".zip":
             try:
-                sources, held_curves, others = list_archive(path)
+                sources, unit_lists, held_curves, others = list_archive(path)
             except InputError as error:
                 inventory.damaged[path] = error
                 continue
+            inventory.unit_lists += unit_lists
+            is_read = bool(sources or unit_lists)
             if held_curves:
                 curve_files.append(
-                    f"{listing(held_curves)} in {path.name}" if sources else path.name
+                    f"{listing(held_curves)} in {path.name}" if is_read else path.name
                 )
             if others:
                 inventory.warnings.append(f"not recognised in {path.name}: {listing(others)}")
-            elif not sources and not held_curves:
+            elif not is_read and not held_curves:
                 inventory.warnings.append(f"{path.name} is empty")
         else:
             inventory.exports.append(path)
@@ -98,12 +114,14 @@ def find_days(files: Iterable[Path]) -> tuple[list[Day], list[str]]:
     dates = {
         d for d, found in inventory.sources.items() if any(s.kind in (CAB, DET) for s in found)
     }
-    days = [_day(day, inventory.sources[day], inventory.exports) for day in sorted(dates)]
+    # The lists are not parsed here, and are read once for all days.
+    list_marks = {_mark("units", file) for file in inventory.unit_lists}
+    days = [_day(day, inventory, list_marks) for day in sorted(dates)]
     days += [Day(path.name, (path,), _digest(str(e))) for path, e in inventory.damaged.items()]
     used = {path for day in days for path in day.files}
     unused = {s.path for found in inventory.sources.values() for s in found} - used
     if not dates:
-        unused |= set(inventory.exports)
+        unused |= {*inventory.exports, *(file.path for file in inventory.unit_lists)}
     else:
         idle = (path for path in inventory.exports if path not in used)
         warnings += [
@@ -141,23 +159,23 @@ def _french_marks(exports: Sequence[Path], day: date) -> dict[Path, set[str]]:
     return marks or {path: {f"{path.name} {read_export(path).lack(day)}"} for path in exports}
 
 
-def _day(day: date, sources: Sequence[Source], exports: Sequence[Path]) -> Day:
-    french = _french_marks(exports, day)
+def _day(day: date, inventory: Inventory, list_marks: set[str]) -> Day:
+    sources, french = inventory.sources[day], _french_marks(inventory.exports, day)
     kinds = {source.kind for source in sources}
-    marks = {_mark(source) for kind in kinds for source in newest(sources, kind)}
-    files = dict.fromkeys([*(source.path for source in sources), *french])
+    marks = {_mark(f"{kind}.{s.version}", s) for kind in kinds for s in newest(sources, kind)}
+    files = dict.fromkeys([*(file.path for file in (*sources, *inventory.unit_lists)), *french])
     cab, det = newest(sources, CAB), newest(sources, DET)
     return Day(
         f"{PREFIX}{day}",
         tuple(files),
-        _digest(repr(sorted(marks.union(*french.values())))),
+        _digest(repr(sorted(marks.union(list_marks, *french.values())))),
         income_bids=bool(cab and det) and has_income_bids(cab[0], det[0]),
     )
 
 
-def _mark(source: Source) -> str:
+def _mark(what: str, file: File) -> str:
     try:
-        return f"{source.kind}.{source.version} {source.checksum()}"
+        return f"{what} {file.checksum()}"
     except InputError as error:
         return str(error)
 

@@ -40,7 +40,7 @@ def read_sheets(path: Path, data: bytes) -> Iterator[tuple[str, list[Row]]]:
         return
     from dayahead.readers.tables.workbook import Workbook
 
-    book = Workbook(path)
+    book = Workbook(data, path.name)
     for title in book.titles:
         file = f"{path.name}, sheet {title}" if len(book.titles) > 1 else path.name
         rows = [

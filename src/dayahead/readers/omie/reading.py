@@ -7,7 +7,7 @@ from pathlib import Path
 from dayahead.arrays import Floats
 from dayahead.errors import refusal
 from dayahead.market import Market, NodePrices, Origin, Steps, Units
-from dayahead.readers.omie import borders, companions
+from dayahead.readers.omie import borders, companions, units
 from dayahead.readers.omie.book import Book, read_book
 from dayahead.readers.omie.days import PREFIX, newest, take_inventory
 from dayahead.readers.omie.delivery import MADRID, Delivery
@@ -15,7 +15,6 @@ from dayahead.readers.omie.fixed_width import FixedWidth
 from dayahead.readers.omie.french_prices import read_french_prices
 from dayahead.readers.omie.layouts import ZONES
 from dayahead.readers.omie.orders import read_orders
-from dayahead.readers.omie.published import FRANCE
 from dayahead.readers.omie.remarks import Remarks
 from dayahead.readers.omie.sources import CAB, CAPACITIES, DET, PRICES, TOTALS, Source
 
@@ -32,17 +31,20 @@ def read_day(name: str, files: Iterable[Path]) -> Market:
         book = _read_book(sources, day, remarks)
     delivery = book.delivery if book else Delivery.of(day)
     evidence, published = _read_companions(sources, inventory.exports, delivery, remarks)
+    with remarks.collecting():
+        lists = units.read_lists(inventory.unit_lists, day, remarks)
     remarks.raise_faults()
     assert book
 
-    steps, bids, units = read_orders(book, remarks)
+    steps, bids, bidders = read_orders(book, remarks)
+    bidders = units.described(bidders, steps, lists, remarks)
     france = borders.french_border(evidence, remarks)
     lines = borders.portuguese_border(evidence, steps, delivery.periods, remarks)
     if len(france.steps):
         # They have no row in DET, so their ids count down from -1.
-        trade = france.steps.having(unit=len(units), id=range(-1, -len(france.steps) - 1, -1))
+        trade = france.steps.having(unit=len(bidders), id=range(-1, -len(france.steps) - 1, -1))
         steps = Steps.concat(steps, trade)
-        units = Units.concat(units, Units.of(code=[FRANCE], name=["France, at the border"]))
+        bidders = Units.concat(bidders, units.france(lists))
     return Market(
         name=name,
         zones=ZONES,
@@ -50,7 +52,7 @@ def read_day(name: str, files: Iterable[Path]) -> Market:
         period_minutes=delivery.minutes,
         steps=steps,
         bids=bids,
-        units=units,
+        units=bidders,
         lines=lines,
         exchanges=france.exchanges,
         reference_prices=france.reference_prices,

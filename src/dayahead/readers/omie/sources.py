@@ -12,7 +12,7 @@ from zipfile import ZipFile
 
 from dayahead.errors import InputError, refusal
 from dayahead.readers import limits
-from dayahead.readers.files import is_document, is_hidden
+from dayahead.readers.files import is_document, is_hidden, is_unit_list
 from dayahead.readers.limits import read_limited, require_at_most
 from dayahead.readers.omie import curves
 from dayahead.readers.omie.peek import PEEK_BYTES, plain
@@ -36,10 +36,7 @@ _MEMBERS_PEEKED = 100
 
 
 @dataclass(frozen=True)
-class Source:
-    kind: str
-    day: date
-    version: int
+class File:
     path: Path
     # For a member of a zip: its name there, and its size and CRC as the zip's index has them.
     member: str | None = None
@@ -57,7 +54,7 @@ class Source:
         return len(data), zlib.crc32(data)
 
     def text(self) -> str:
-        data = self._data()
+        data = self.data()
         if curves.has_curves_header(plain(data[:PEEK_BYTES])):
             raise refusal(self.label, f"it holds {curves.ADVICE}")
         return self._decoded(data)
@@ -65,7 +62,7 @@ class Source:
     def lines(self) -> Iterator[str]:
         """The lines that are not blank. Little more of the file is read than is asked for."""
         done, size = 0, PEEK_BYTES
-        while len(head := self._data(size)) == size:
+        while len(head := self.data(size)) == size:
             # A cut within a character fails to decode, and the next one is further on.
             with suppress(InputError):
                 lines = split_lines(self._decoded(head), self.label)[:-1]
@@ -79,7 +76,7 @@ class Source:
     def _decoded(self, data: bytes) -> str:
         return decode(data, self.label, legacy="latin-1")
 
-    def _data(self, most: int | None = None) -> bytes:
+    def data(self, most: int | None = None) -> bytes:
         if self.member is None:
             return _start_of(self.path, most) if most else read_limited(self.path)
         with _opened(self.path) as archive:
@@ -88,6 +85,23 @@ class Source:
             with archive.open(self.member) as member:
                 # With a count, a member that understates its size is not unpacked in full.
                 return member.read(most or size + 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(File):
+    """A file of one day."""
+
+    kind: str
+    day: date
+    version: int
+
+
+def source_of(file: File, name: str) -> Source | None:
+    """The file as one of a day, if its name makes it one."""
+    if not (known := identify(name)):
+        return None
+    kind, day, version = known
+    return Source(file.path, file.member, file.indexed, kind=kind, day=day, version=version)
 
 
 def identify(file_name: str) -> tuple[str, date, int] | None:
@@ -105,6 +119,7 @@ class Listing(NamedTuple):
     """A zip's members: the files that are read, aggregated curves, and the rest."""
 
     sources: list[Source]
+    unit_lists: list[File]
     curves: list[str]
     others: list[str]
 
@@ -114,14 +129,14 @@ def is_archive(path: Path) -> bool:
     if _ARCHIVE_NAME.fullmatch(path.name):
         return True
     try:
-        return path.suffix.lower() == ".zip" and any(list_archive(path)[:2])
+        return path.suffix.lower() == ".zip" and any(list_archive(path)[:3])
     except InputError:
         return False
 
 
 def list_archive(path: Path) -> Listing:
     """Nothing is unpacked, but for the first bytes of some members whose names say nothing."""
-    found = Listing([], [], [])
+    found = Listing([], [], [], [])
     with _opened(path) as archive:
         members = archive.infolist()
         require_at_most(path.name, len(members), MAX_ZIP_MEMBERS, "members")
@@ -130,8 +145,11 @@ def list_archive(path: Path) -> Listing:
             parts = [part for part in re.split(r"[/\\]", name) if part != "."]
             if member.is_dir() or any(map(is_hidden, parts)) or not parts or is_document(parts[-1]):
                 continue
-            if known := identify(parts[-1]):
-                found.sources.append(Source(*known, path, name, (member.file_size, member.CRC)))
+            file = File(path, name, (member.file_size, member.CRC))
+            if source := source_of(file, parts[-1]):
+                found.sources.append(source)
+            elif is_unit_list(parts[-1]):
+                found.unit_lists.append(file)
             elif curves.is_named_curves(parts[-1]) or (
                 len(found.others) < _MEMBERS_PEEKED
                 and curves.has_curves_header(_peek(archive, name))

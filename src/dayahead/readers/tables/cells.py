@@ -94,6 +94,8 @@ class Grid:
     places: dict[str, int] = field(default_factory=dict)
     # The other columns, by their place. None stands for content that was not read.
     ignored: dict[int, Cells | None] = field(default_factory=dict)
+    # The cells above the header.
+    titles: Sequence[str] = ()
 
     @classmethod
     def of(

@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +14,7 @@ import pyarrow.csv
 
 from dayahead.arrays import Ints
 from dayahead.errors import refusal
-from dayahead.readers.limits import MAX_COLUMNS, read_limited, require_at_most, require_few_lines
+from dayahead.readers.limits import MAX_COLUMNS, require_at_most, require_few_lines
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.layout import GLANCE_ROWS, HEADER_SEARCH_ROWS, Layout
 from dayahead.readers.tables.numbers import matches
@@ -34,10 +33,9 @@ _CHUNK_ROWS = 20_000
 _Body = tuple[list[pa.Array], Ints, list[tuple[int, str]]]
 
 
-def read_delimited(path: Path, layout: Layout, *, glance: bool = False) -> Grid:
+def parse_delimited(data: bytes, file: str, layout: Layout, *, glance: bool = False) -> Grid:
     """With `glance`, only the first rows."""
-    file = path.name
-    text, code_page = decode_naming_guess(read_limited(path), file)
+    text, code_page = decode_naming_guess(data, file)
     if not _LINE_END.search(text.rstrip()):
         text = _RARE_LINE_END.sub("\n", text)
     require_few_lines(file, text)
@@ -57,8 +55,13 @@ def read_delimited(path: Path, layout: Layout, *, glance: bool = False) -> Grid:
         body, separator, len(header), header_row
     ) or _read_irregular(body, separator, header, header_row, file)
     grid = Grid.of(layout, file, header, header_row, rows, lambda place: Cells.of(columns[place]))
-    comma_separated = separator == "," and len(header) > 1
-    return replace(grid, comma_separated=comma_separated, code_page=code_page, misshapen=misshapen)
+    return replace(
+        grid,
+        comma_separated=separator == "," and len(header) > 1,
+        code_page=code_page,
+        misshapen=misshapen,
+        titles=[cell for row in head[:position] for cell in row],
+    )
 
 
 def _head(text: str, layout: Layout) -> tuple[list[str], str]:

@@ -86,6 +86,11 @@ class Layout:
         own = {c for matches in found for c, match in matches.items() if match.rank == Rank.OWN}
         return len(named.intersection(self.required)), len(own), len(named)
 
+    def is_among(self, rows: Sequence[Sequence[object]]) -> bool:
+        """Whether one of a sheet's first rows names every required column."""
+        head = ([str(cell) for cell in row] for row in rows[:HEADER_SEARCH_ROWS])
+        return any(self.likeness(row)[0] == len(self.required) for row in head)
+
     def find_header(self, rows: Sequence[Sequence[str]], file: str) -> int:
         """The position of the header among a file's first rows."""
         expected = ", ".join(self.required)

@@ -8,9 +8,10 @@ from pathlib import Path
 from dayahead.errors import Fault, InputError, refusal
 from dayahead.phrases import listed
 from dayahead.readers.files import is_document, is_workbook, table_key
+from dayahead.readers.limits import read_limited
 from dayahead.readers.spelling import name_key
 from dayahead.readers.tables.cells import Grid
-from dayahead.readers.tables.delimited import read_delimited
+from dayahead.readers.tables.delimited import parse_delimited
 from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.headings import Rank
 from dayahead.readers.tables.layout import Layout, NoHeaderError
@@ -65,7 +66,7 @@ def open_workbook(
     """
     from dayahead.readers.tables.workbook import Workbook
 
-    book = Workbook(path)
+    book = Workbook(read_limited(path), path.name)
     known = {name_key(layout.name) for layout in layouts}
     others = [title for title in book.titles if name_key(title) not in known]
     needed = first_held(
@@ -140,14 +141,14 @@ def _read(paths: list[Path], layout: Layout, findings: Findings, glance: bool) -
         from dayahead.readers.tables.parquet import read_parquet
 
         return read_parquet(path, layout, glance=glance)
-    return read_delimited(path, layout, glance=glance)
+    return parse_delimited(read_limited(path), path.name, layout, glance=glance)
 
 
 def _read_sheet(path: Path, layout: Layout, findings: Findings) -> Grid:
     """The table of a workbook that is named after it: the sheet of that name, or the only one."""
     from dayahead.readers.tables.workbook import Workbook
 
-    book = Workbook(path)
+    book = Workbook(read_limited(path), path.name)
     titles = [title for title in book.titles if name_key(title) == name_key(layout.name)]
     titles = titles or book.titles
     if len(titles) != 1:

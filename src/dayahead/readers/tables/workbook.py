@@ -1,11 +1,11 @@
-"""The sheets of an xlsx workbook."""
+"""The sheets of a workbook."""
 
 import io
 import re
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
@@ -15,7 +15,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from dayahead.errors import refusal
 from dayahead.readers import limits
-from dayahead.readers.limits import read_limited, require_at_most
+from dayahead.readers.limits import require_at_most
 from dayahead.readers.tables.archive import sheet_parts
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.layout import HEADER_SEARCH_ROWS, Layout
@@ -37,25 +37,19 @@ _FAR_CELL = re.compile(rb"""r=["'][A-Z](?:[A-Z]|\d{7})""")
 
 
 class Workbook:
-    def __init__(self, path: Path) -> None:
-        data = read_limited(path)
-        with _reading(path.name):
+    """An xlsx workbook."""
+
+    def __init__(self, data: bytes, file: str) -> None:
+        with _reading(file):
             self._archive = ZipFile(io.BytesIO(data))
             size = sum(member.file_size for member in self._archive.infolist())
-            require_at_most(path.name, size, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
+            require_at_most(file, size, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
             self._parts = sheet_parts(self._archive)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.titles = list(self._parts)
 
     def grid(self, title: str, layout: Layout, file: str) -> Grid:
-        rows = self.rows(title, file)
-        head = [[_text(value) for value in row] for row in rows[:HEADER_SEARCH_ROWS]]
-        header_row = layout.find_header(head, file) + 1
-        header, body = head[header_row - 1], rows[header_row:]
-        numbers = header_row + 1 + np.arange(len(body))
-        return Grid.of(
-            layout, file, header, header_row, numbers, lambda at: _cells([row[at] for row in body])
-        )
+        return grid_of_rows(self.rows(title, file), layout, file)
 
     def rows(self, title: str, file: str) -> list[list[Any]]:
         """Every cell from A1 on, as a user sees it."""
@@ -81,6 +75,32 @@ class Workbook:
                 row[left : left + 1] = rows[top][left : left + 1]
         width = max(map(len, rows), default=0)
         return [row + [""] * (width - len(row)) if len(row) < width else row for row in rows]
+
+
+def legacy_sheets(data: bytes, file: str) -> list[list[list[Any]]]:
+    """The rows of each sheet of an xls workbook, whose format keeps a sheet within the limits."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return [
+            book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in book.sheet_names
+        ]
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    # On some damage calamine panics, which is no Exception.
+    except BaseException as error:
+        cause = f"it is damaged, cut short or locked by a password ({error})"
+        raise refusal(file, cause) from error
+
+
+def grid_of_rows(rows: Sequence[Sequence[Any]], layout: Layout, file: str) -> Grid:
+    head = [[_text(value) for value in row] for row in rows[:HEADER_SEARCH_ROWS]]
+    header_row = layout.find_header(head, file) + 1
+    header, body = head[header_row - 1], rows[header_row:]
+    numbers = header_row + 1 + np.arange(len(body))
+    grid = Grid.of(
+        layout, file, header, header_row, numbers, lambda at: _cells([row[at] for row in body])
+    )
+    return replace(grid, titles=[cell for row in head[: header_row - 1] for cell in row])
 
 
 @contextmanager
