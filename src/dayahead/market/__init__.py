@@ -10,7 +10,8 @@ import hashlib
 import json
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -30,6 +31,10 @@ from dayahead.market.tables import (
     Steps,
     Units,
 )
+from dayahead.phrases import count, listed, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = [
     "NONE",
@@ -61,7 +66,7 @@ class Origin:
     from_published: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Market:
     """One auction. Readers check it; everything downstream trusts it."""
 
@@ -87,6 +92,28 @@ class Market:
     # Europe/Madrid or an offset such as +01:00. They label the results, and change none.
     date: datetime.date | None = None
     time_zone: str = ""
+
+    def __repr__(self) -> str:
+        kinds = np.bincount(self.bids.kind, minlength=len(Kind))
+        bids = [count(int(kinds[k]), f"{k.name.lower()} bid") for k in Kind if kinds[k]]
+        sizes = {"unit": len(self.units), "flow-based zone": len(self.flow_based_zones)}
+        parts = [
+            f"{count(len(self.zones), 'zone')} ({listed(list(self.zones), 4)})",
+            f"{count(self.periods, 'period')} of {self.period_minutes} min"
+            + f" on {self.date}" * bool(self.date),
+            count(self.step_count, "step"),
+            *bids,
+            *(count(size, noun) for noun, size in sizes.items() if size),
+        ]
+        remarks = ["synthetic"] * self.origin.synthetic
+        remarks += [count(len(self.origin.warnings), "warning")] * bool(self.origin.warnings)
+        return plain(f"<Market {self.name}: {'; '.join([', '.join(parts), *remarks])}>")
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """Its tidy tables by name, as new DataFrames that `dayahead.read_market` reads back."""
+        # By name, and not by an import statement: the readers lie above this package, and the
+        # digest of a pricing job's code, which follows such statements, must leave them out.
+        return import_module("dayahead.readers.frames").market_frames(self)
 
     @property
     def hours(self) -> float:

@@ -35,9 +35,7 @@ def read_market(path: Path | str, instance: str | None = None) -> "Market":
 def choose_instance(path: Path | str, instance: str | None) -> tuple[Instance, tuple[str, ...]]:
     """The instance that `read_market` reads, and the warnings about the files beside it."""
     found = locate(path)
-    chosen = [
-        one for one in found.instances if instance in (None, one.name, one.id, one.day or None)
-    ]
+    chosen = [one for one in found.instances if instance in (None, one.name, one.id, _day_of(one))]
     if len(chosen) != 1:
         held = listed([one.name for one in found.instances])
         if not chosen:
@@ -45,6 +43,12 @@ def choose_instance(path: Path | str, instance: str | None) -> tuple[Instance, t
             raise refusal(str(path), f"it has no instance named {instance!r}, only {held}")
         raise refusal(str(path), f"it holds {len(chosen)} instances; choose one of {held}")
     return chosen[0], found.warnings
+
+
+def _day_of(instance: Instance) -> str | None:
+    return (
+        instance.name.rpartition("omie-")[2] if instance.format == "omie" else instance.day or None
+    )
 
 
 def _raise_faults_of_days(instances: tuple[Instance, ...], wanted: str) -> None:

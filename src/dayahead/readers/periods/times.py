@@ -180,13 +180,14 @@ def _label(text: str) -> Time | None:
 def _moment(text: str, month_first: bool) -> Time | None:
     """A date, a clock time, or both."""
     day = None
+    # First, since "0 days 10" has the shape of a date.
+    if duration := _DURATION.match(text):
+        text = f"{24 * int(duration[1]) + int(duration[2])}{text[duration.end() :]}"
     if written := _DATE.match(text):
         day, text = _day(written, month_first), text[written.end() :]
         text = text or ("T0:00" if day.year <= 1900 else "")
         if not text:
             return Time(day=day)
-    elif duration := _DURATION.match(text):
-        text = f"{24 * int(duration[1]) + int(duration[2])}{text[duration.end() :]}"
     if not (clock := _CLOCK.fullmatch(text.lstrip("T ,") if written else text)):
         return None
     hour, minutes, seconds, half, mark = clock.groups()

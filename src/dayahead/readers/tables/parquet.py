@@ -33,8 +33,8 @@ def read_parquet(path: Path, layout: Layout, *, glance: bool = False) -> Grid:
                     return None
                 if rows < source.metadata.num_rows:
                     first = next(source.iter_batches(rows, columns=[name], use_threads=False))
-                    return _cells(pa.chunked_array([first[name]]))
-                return _cells(source.read([name], use_threads=False)[name])
+                    return arrow_cells(pa.chunked_array([first[name]]))
+                return arrow_cells(source.read([name], use_threads=False)[name])
 
             return Grid.of(layout, file, schema.names, None, np.arange(1, rows + 1), cells_at)
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
@@ -51,7 +51,7 @@ def _require_size(source: pq.ParquetFile, layout: Layout, file: str) -> None:
     require_at_most(file, unpacked, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
 
 
-def _cells(column: pa.ChunkedArray) -> Cells | None:
+def arrow_cells(column: pa.ChunkedArray) -> Cells | None:
     """Only the distinct values are turned into text."""
     if not len(column) or pa.types.is_null(column.type):
         return Cells.blank(len(column))

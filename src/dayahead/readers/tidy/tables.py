@@ -1,10 +1,11 @@
 """All the tables of a tidy instance, read once and handed out a day at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,26 +20,38 @@ from dayahead.readers.spelling import name_key
 from dayahead.readers.synonyms import naming
 from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.sheet import Sheet
-from dayahead.readers.tables.sources import first_held, open_files, open_workbook
+from dayahead.readers.tables.sources import Opened, first_held, open_files, open_workbook
 from dayahead.readers.tidy import schema
 from dayahead.readers.tidy.columns import with_telling_columns
 from dayahead.readers.tidy.settings import read_time_zone
 
 # Without its rows a day still clears, but as another market.
 _MISSED = (*BOOK_TABLES, "storage", "lines", "constraints", "exchanges", "reference_prices")
+# A file per table, one workbook, or DataFrames by the names of their tables.
+Source = Sequence[Path] | Mapping[str, Any]
+
+
+def open_tables(
+    source: Source, one_of: Sequence[str], findings: Findings, *, glance: bool = False
+) -> dict[str, Opened]:
+    """Every table of the format, by its name. The source must hold `one_of` some tables."""
+    if isinstance(source, Mapping):
+        from dayahead.readers.tables.frames import open_frames
+
+        return open_frames(source, schema.LAYOUTS, one_of, findings)
+    if len(source) == 1 and is_workbook(source[0].name):
+        return open_workbook(source[0], schema.LAYOUTS, one_of, findings)
+    needed = first_held(one_of, (table_key(path.name) for path in source))
+    in_part = BOOK_TABLES if glance else ()
+    return open_files(source, schema.LAYOUTS, [needed], findings, glance=in_part)
 
 
 class Tables:
-    """From a file per table, or from one workbook. A `glance` reads only the first orders."""
+    """A `glance` reads only the first orders."""
 
-    def __init__(self, files: Sequence[Path], *, glance: bool = False) -> None:
+    def __init__(self, source: Source, *, glance: bool = False) -> None:
         self._findings = findings = Findings()
-        if len(files) == 1 and is_workbook(files[0].name):
-            opened = open_workbook(files[0], schema.LAYOUTS, BOOK_TABLES, findings)
-        else:
-            needed = first_held(BOOK_TABLES, (table_key(path.name) for path in files))
-            in_part = BOOK_TABLES if glance else ()
-            opened = open_files(files, schema.LAYOUTS, [needed], findings, glance=in_part)
+        opened = open_tables(source, BOOK_TABLES, findings, glance=glance)
         self._sheets = {name: t.sheet(findings) for name, t in with_telling_columns(opened).items()}
         book = [name for name in BOOK_TABLES if not self._sheets[name].absent]
         # A table without rows says nothing of days or periods.

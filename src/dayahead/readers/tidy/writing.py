@@ -36,7 +36,7 @@ def write_tidy(market: Market, out: Path | str, format: str = "csv") -> Path:
     empty_folder = format != "xlsx" and out.is_dir() and all(map(is_hidden, os.listdir(out)))
     if os.path.lexists(out) and not empty_folder:
         raise UnsupportedError(f"{out} already exists and is left as it is; choose a new name")
-    tables = _tables(market)
+    tables = tidy_tables(market)
     if format == "xlsx":
         with replacing(out) as scratch:
             save_workbook(scratch, tables)
@@ -55,7 +55,7 @@ def write_tidy(market: Market, out: Path | str, format: str = "csv") -> Path:
     return out
 
 
-def _tables(market: Market) -> dict[str, Columns]:
+def tidy_tables(market: Market) -> dict[str, Columns]:
     """The tables and columns that say something, orders first."""
     exchanges, units = market.exchanges, market.units
     tables: dict[str, Columns] = {"orders": _orders(market)}
