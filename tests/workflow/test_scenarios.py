@@ -13,9 +13,9 @@ from dayahead.market.stores import stores_of
 from dayahead.readers import read_market
 from dayahead.readers.instance import Instance
 from dayahead.readers.tidy import write_tidy
+from dayahead.scenarios.apply import change_market
 from dayahead.workflow import grid
 from dayahead.workflow.config import Config
-from dayahead.workflow.scenarios import change_market
 from tests.readers.omie import made_up
 from tests.readers.omie.made_up import Offer, flat
 from tests.support.books import bid, block, book, buy, line, sell, store

@@ -74,6 +74,11 @@ def raw_files(wildcards):
     return [local(file) for file in plan.raw_inputs(wildcards)]
 
 
+def added_files(wildcards):
+    """The tables that a scenario adds, to which no prefix applies either."""
+    return [local(file) for file in plan.addition_inputs(wildcards)]
+
+
 def of_runs(runs, *names):
     """An input function for these files of each run."""
     return lambda wildcards: [f"{run_folder(run)}/{name}" for run in runs() for name in names]

@@ -5,6 +5,7 @@ rule price_market:
         status=f"{INSTANCE}/conversion.json",
         header=ancient(f"{INSTANCE}/market.json"),
         tables=[ancient(f"{INSTANCE}/{table}.parquet") for table in MARKET_TABLES],
+        added=ancient(added_files),
     output:
         summary=f"{RUN}/summary.json",
         tables=[f"{RUN}/{table}.parquet" for table in RUN_TABLES],

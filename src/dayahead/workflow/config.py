@@ -4,22 +4,18 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import fields
-from difflib import get_close_matches
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from dayahead.pricing.catalogue import PAPER_RULES, RULES
 from dayahead.pricing.options import ENGINES, Options
+from dayahead.scenarios.keys import Changes
+from dayahead.scenarios.values import Names, Section, decimal, distinct, nearest
 
-SWEEPABLE = ("demand_scale", "capacity_scale", "fixed_cost_scale", "min_ratio")
 RULE_IN_FORCE = "european"
 _DEFAULT = Options()
 _OWN_OPTIONS = {name for rule in RULES.values() for name in rule.own_options}
-
-
-def nearest(word: str, choices: Collection[str]) -> str:
-    return get_close_matches(word, choices, n=1, cutoff=0)[0]
 
 
 def _one_of(choices: Collection[str], what: str) -> Callable[[str], str]:
@@ -31,54 +27,22 @@ def _one_of(choices: Collection[str], what: str) -> Callable[[str], str]:
     return check
 
 
-def _decimal(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("expected a number")
-    if not isinstance(value, str):
-        return value
-    value = value.strip().replace("\N{MINUS SIGN}", "-")
-    return value.replace(",", ".") if re.fullmatch(r"[-+]?\d*,\d+([eE][-+]?\d+)?", value) else value
-
-
 def _amount(value: Any) -> Any:
     """A price or a time, which unlike a factor may well be in the thousands."""
     if isinstance(value, str) and re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", value.strip()):
         whole, rest = re.split("[.,]", value.strip())
         raise ValueError(f"{value} is ambiguous; write {whole}{rest} or {whole}.{rest}0")
-    return _decimal(value)
-
-
-def _names(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
+    return decimal(value)
 
 
 def _rule_names(value: Any) -> Any:
     return re.split(r"[,;\s]+", value.strip()) if isinstance(value, str) else value
 
 
-def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    if not values:
-        raise ValueError("the list is empty")
-    if len(set(values)) < len(values):
-        raise ValueError(f"{max(values, key=values.count)} is listed twice")
-    return values
-
-
 Rule = Annotated[str, AfterValidator(_one_of(RULES, "rule"))]
-Rules = Annotated[tuple[Rule, ...], BeforeValidator(_rule_names), AfterValidator(_distinct)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_names), AfterValidator(_distinct)]
+Rules = Annotated[tuple[Rule, ...], BeforeValidator(_rule_names), AfterValidator(distinct)]
 Text = Annotated[str, Field(min_length=1)]
-Factor = Annotated[float, Field(ge=0, le=1000), BeforeValidator(_decimal)]
-Factors = Annotated[tuple[Factor, ...], AfterValidator(_distinct)]
-Ratio = Annotated[float, Field(ge=0, le=1), BeforeValidator(_decimal)]
-Ratios = Annotated[tuple[Ratio, ...], AfterValidator(_distinct)]
 Price = Annotated[float, BeforeValidator(_amount)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
-    )
 
 
 class Solving(Section):
@@ -89,36 +53,23 @@ class Solving(Section):
     time_limit: Annotated[float, Field(gt=0), BeforeValidator(_amount)] = _DEFAULT.time_limit
     price_floor: Price = _DEFAULT.price_floor
     price_cap: Price = _DEFAULT.price_cap
-    aic_margin: Annotated[float, Field(gt=0), BeforeValidator(_decimal)] = _DEFAULT.aic_margin
+    aic_margin: Annotated[float, Field(gt=0), BeforeValidator(decimal)] = _DEFAULT.aic_margin
 
 
-class Scenario(Section):
-    """Changes to the market. None keeps the book's own value, or the whole grid."""
+class Scenario(Changes):
+    """Changes to the markets, and the runs that get them. None stands for the whole grid."""
 
     instances: Names | None = None
     rules: Rules | None = None
-    ramps: bool | None = None
-    demand_scale: Factor | Factors | None = None
-    capacity_scale: Factor | Factors | None = None
-    fixed_cost_scale: Factor | Factors | None = None
-    min_ratio: Ratio | Ratios | None = None
 
-    @property
-    def changes(self) -> dict[str, Any]:
-        given = {name: getattr(self, name) for name in ("ramps", *SWEEPABLE)}
-        return {name: value for name, value in given.items() if value is not None}
-
-    @property
-    def swept(self) -> list[str]:
-        return [name for name, value in self.changes.items() if isinstance(value, tuple)]
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not self.changes:
-            raise ValueError(f"changes nothing; set one of ramps, {', '.join(SWEEPABLE)}")
-        if len(self.swept) > 1:
-            raise ValueError(f"{' and '.join(self.swept)} are lists, and a sweep has only one")
-        return self
+    @field_validator("add")
+    @classmethod
+    def _only_paths(cls, sources: tuple[Any, ...] | None) -> tuple[Any, ...] | None:
+        if not all(isinstance(source, str) for source in sources or ()):
+            raise ValueError(
+                "expected the path of a folder of tables, such as one with storage.csv"
+            )
+        return sources
 
 
 class Config(Solving):
@@ -126,8 +77,8 @@ class Config(Solving):
     rules: Rules = PAPER_RULES
     baseline: Rule = RULE_IN_FORCE
     threads: Annotated[int, Field(ge=1)] = 2
-    rule_options: dict[Rule, Solving] = {}
-    scenarios: dict[Text, Scenario] = {}
+    rule_options: dict[Rule, Solving] = Field(default_factory=dict)
+    scenarios: dict[Text, Scenario] = Field(default_factory=dict)
     strict: bool = False
     retries: Annotated[int, Field(ge=0)] = 2
     paper_source: Text = "https://github.com/madanim/dam_comp"

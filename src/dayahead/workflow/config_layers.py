@@ -7,7 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from dayahead.errors import Fault, InputError
-from dayahead.workflow.config import SWEEPABLE, Config, Scenario, Section, Solving, nearest
+from dayahead.scenarios.keys import advice_on, key_of
+from dayahead.scenarios.values import Section, cause_of, nearest
+from dayahead.workflow.config import Config, Scenario, Solving
 from dayahead.workflow.config_text import Key, Layer, plain_key, read_layer
 
 # The sections whose keys are names that the user chooses, and what each name holds.
@@ -26,9 +28,7 @@ def load_config(
     try:
         return Config.model_validate(merged)
     except ValidationError as error:
-        faults = dict.fromkeys(
-            _fault(detail, layers) for detail in error.errors() if not _other_form(detail, merged)
-        )
+        faults = dict.fromkeys(_fault(detail, layers) for detail in error.errors())
         raise InputError(faults) from None
 
 
@@ -39,7 +39,7 @@ def _merge(base: dict[str, Any], update: Mapping[Any, Any], section: Key) -> Non
             if not isinstance(base.get(key), dict):
                 base[key] = {}
             _merge(base[key], value, (*section, key))
-        elif value is None and _is_valid(section, key):
+        elif value is None and (key in base or _has_default(section, key)):
             base.pop(key, None)
         else:
             base[key] = value
@@ -49,34 +49,21 @@ def _valid_keys(section: Key) -> list[str]:
     return list((_NAMED.get(section[0], Config) if section else Config).model_fields)
 
 
-def _is_valid(section: Key, key: str) -> bool:
-    return len(section) == 1 or key in _valid_keys(section)
-
-
-def _other_form(detail: Any, merged: dict[str, Any]) -> bool:
-    """A number-or-list fails in both forms, and only the form given is of interest."""
-    place = detail["loc"]
-    if len(place) < 4 or place[0] != "scenarios" or place[2] not in SWEEPABLE:
-        return False
-    is_list = isinstance(merged["scenarios"][place[1]][place[2]], list | tuple)
-    return is_list != ("tuple" in place[3])
+def _has_default(section: Key, key: str) -> bool:
+    """The keys of `who` have none: without one, a scenario would change more than was meant."""
+    return len(section) == 1 or (len(section) < 3 and key in _valid_keys(section))
 
 
 def _fault(detail: Any, layers: Sequence[Layer]) -> Fault:
     place = detail["loc"]
     key = tuple(place[: 3 if place and place[0] in _NAMED else 1])
+    if key[:1] == ("scenarios",):
+        key = (*key[:2], *key_of(place[2:]))
     key = tuple(part for part in key if part != "[key]")
     if detail["type"] == "extra_forbidden":
         cause = f"unknown key; {_advice(key[:-1], key[-1])}"
-    elif detail["type"] == "value_error":
-        cause = str(detail["ctx"]["error"])
-    elif detail["type"] in ("dict_type", "model_type"):
-        cause = f"expected a section of `key: value` lines, not `{detail['input']}`"
     else:
-        expected = detail["msg"].split(",")[0].replace("Input should be", "expected")
-        cause = (
-            f"{expected.replace('valid ', '').replace('tuple', 'list')}, not `{detail['input']}`"
-        )
+        cause = cause_of(detail)
     plain = tuple(map(plain_key, key))
     # A conflict between keys has no key of its own.
     layer = next((x for x in reversed(layers) if x.values and _holds(x.values, plain)), layers[0])
@@ -86,8 +73,10 @@ def _fault(detail: Any, layers: Sequence[Layer]) -> Fault:
 def _advice(section: Key, key: str) -> str:
     if not section and key in Scenario.model_fields and key != "instances":
         return "it belongs in a named section under `scenarios`"
-    if section and key in Config.model_fields:
+    if section and key in Config.model_fields and key not in _valid_keys(section):
         return "it belongs at the top level"
+    if section[:1] == ("scenarios",):
+        return advice_on((*section[2:], key), Scenario)
     return f"did you mean `{nearest(key, _valid_keys(section))}`?"
 
 

@@ -12,6 +12,7 @@ from dayahead.pricing.catalogue import RULES
 from dayahead.workflow import ROOT
 
 PACKAGE = Path(__file__).parents[1]
+_SYNONYMS = PACKAGE / "readers" / "synonyms.toml"
 # Parsing whole modules would take ten times as long as finding their import statements.
 _IMPORT = re.compile(rb"^ *((?:from|import) dayahead\b(?:[^\n(]*\([^)]*\)|.*))", re.MULTILINE)
 
@@ -22,9 +23,9 @@ def conversion_digest(format: str) -> str:
 
 
 @cache
-def pricing_digest(rule: str, engine: str, in_scenario: bool) -> str:
+def pricing_digest(rule: str, engine: str, in_scenario: bool, adds: bool = False) -> str:
     solvers = ("highspy", "pyomo") if engine == "pyomo" else ("highspy",)
-    return _digest(pricing_sources(rule, engine, in_scenario), map(version, solvers))
+    return _digest(pricing_sources(rule, engine, in_scenario, adds), map(version, solvers))
 
 
 @cache
@@ -37,16 +38,15 @@ def report_digest() -> str:
 
 def conversion_sources(format: str) -> set[Path]:
     unused = () if format == "omie" else ("dayahead.readers.omie",)
-    data = PACKAGE / "readers" / "synonyms.toml"
-    return {data, *_sources(["dayahead.workflow.jobs.convert_instance"], unused)}
+    return {_SYNONYMS, *_sources(["dayahead.workflow.jobs.convert_instance"], unused)}
 
 
-def pricing_sources(rule: str, engine: str, in_scenario: bool) -> set[Path]:
+def pricing_sources(rule: str, engine: str, in_scenario: bool, adds: bool = False) -> set[Path]:
     unused = [] if engine == "pyomo" else ["dayahead.solver.pyomo"]
-    unused += [] if in_scenario else ["dayahead.workflow.scenarios"]
-    return _sources(
-        ["dayahead.workflow.jobs.price_market", f"dayahead.pricing.rules.{rule}"], unused
-    )
+    unused += [] if in_scenario else ["dayahead.scenarios"]
+    unused += [] if adds else ["dayahead.scenarios.additions"]
+    modules = ["dayahead.workflow.jobs.price_market", f"dayahead.pricing.rules.{rule}"]
+    return _sources(modules, unused) | ({_SYNONYMS} if adds else set())
 
 
 def _sources(modules: Iterable[str], unused: Iterable[str] = ()) -> set[Path]:

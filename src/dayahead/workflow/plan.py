@@ -1,11 +1,12 @@
 """What the rules ask: which results to build, what each is made from, and each job's arguments."""
 
 import json
+import os
 import re
 import shlex
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,11 @@ from dayahead.errors import DayaheadError, refusal
 from dayahead.pricing.catalogue import PAPER_RULES, RULES
 from dayahead.readers.discovery import discover
 from dayahead.readers.instance import Instance
+from dayahead.readers.instance import fingerprint as content_of
+from dayahead.scenarios.addition_files import files_at, sources_in
+from dayahead.scenarios.values import nearest
 from dayahead.workflow import digests, grid, paper, sizing, state
-from dayahead.workflow.config import Config, nearest
+from dayahead.workflow.config import Config
 from dayahead.workflow.fingerprints import fingerprint
 from dayahead.workflow.sizing import Size
 from dayahead.workflow.surveys import Surveys
@@ -43,6 +47,8 @@ class Plan:
             raise refusal("config", cause)
         self.variants = grid.variants(config)
         self.instances: dict[str, Instance] = {}
+        # By the path of an addition, its files and the fingerprint of their content.
+        self._added: dict[str, tuple[list[Path], str]] = {}
         self.warnings: list[str] = []
         if spawned:
             self.instances = {one.id: one for one in map(Instance.from_dict, self._listing.load())}
@@ -85,18 +91,10 @@ class Plan:
         return _named(self.instances, wildcards["instance"], "instance")
 
     def raw_inputs(self, wildcards: Wildcards) -> list[str]:
-        """The instance's files, but for those that Snakemake would fail on. The job reads all.
+        return _declarable(self.instance(wildcards).files)
 
-        Besides odd names, it stops at a dangling link and at a date in the future.
-        """
-        now = time.time()
-        return [
-            str(file)
-            for file in self.instance(wildcards).files
-            if file.exists()
-            and max(file.stat().st_mtime, file.lstat().st_mtime) <= now
-            and not (_PATTERN_SYNTAX.search(str(file)) or _RAW_BYTE.search(str(file)))
-        ]
+    def addition_inputs(self, wildcards: Wildcards) -> list[str]:
+        return _declarable(self._additions(wildcards)[0])
 
     def quoted_files(self, wildcards: Wildcards) -> str:
         """All the instance's files, as arguments for bash."""
@@ -115,8 +113,12 @@ class Plan:
 
     def pricing_fingerprint(self, wildcards: Wildcards) -> str:
         options, variant = self.options(wildcards), self._variant(wildcards)
-        code = digests.pricing_digest(wildcards["rule"], options["engine"], bool(variant.changes))
-        return fingerprint(self.conversion_fingerprint(wildcards), options, variant.labels(), code)
+        changes = variant.changes
+        code = digests.pricing_digest(
+            wildcards["rule"], options["engine"], bool(changes), "add" in changes
+        )
+        made_from = self.conversion_fingerprint(wildcards), options, variant.labels(), code
+        return fingerprint(*made_from, *self._additions(wildcards)[1])
 
     def pricing_flags(self, wildcards: Wildcards, conversion: str, minutes: int) -> list[str]:
         """The run's options and scenario, with a time limit that fits a job of `minutes`."""
@@ -177,6 +179,30 @@ class Plan:
     def _variant(self, wildcards: Wildcards) -> Variant:
         name = wildcards.get("scenario")
         return _named(self.variants, name, "scenario") if name else Variant()
+
+    def _additions(self, wildcards: Wildcards) -> tuple[list[Path], list[str]]:
+        """The files that a run adds to its market, and a fingerprint for each addition."""
+        sources = sources_in(self._variant(wildcards).changes.get("add", []))
+        for source in set(sources).difference(self._added):
+            files = files_at(source)
+            self._added[source] = files, content_of(files)
+        found = [self._added[source] for source in sources]
+        return [file for files, _ in found for file in files], [mark for _, mark in found]
+
+
+def _declarable(files: Iterable[Path]) -> list[str]:
+    """A job's files, but for those that Snakemake would fail on. The job reads all.
+
+    Besides odd names, it stops at a missing file, at a dangling link and at a date in the future.
+    """
+    now = time.time()
+    return [
+        str(file)
+        for file in files
+        if os.path.isfile(file)
+        and max(file.stat().st_mtime, file.lstat().st_mtime) <= now
+        and not (_PATTERN_SYNTAX.search(str(file)) or _RAW_BYTE.search(str(file)))
+    ]
 
 
 def _named(known: dict[str, Any], name: str, what: str) -> Any:

@@ -15,6 +15,7 @@ from dayahead.workflow import ROOT, SNAKEFILE
 from dayahead.workflow.cache import use_writable_cache
 
 EXAMPLES = ("example-*", "synthetic-*", "*-example")
+ADDITIONS = ("battery", "solar-park")
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
 
 
@@ -27,6 +28,7 @@ def init_project(folder: Path | str) -> None:
             Path(ROOT, "config.yaml"),
             Path(ROOT, "workflow/profiles"),
             *sorted(examples),
+            *(Path(ROOT, "resources", "additions", name) for name in ADDITIONS),
         ):
             target = Path(folder) / source.relative_to(ROOT)
             if not os.path.lexists(target):

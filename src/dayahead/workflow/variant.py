@@ -9,7 +9,7 @@ class Variant:
     """A scenario, or one value of a sweep. Without a name it is the market as it is."""
 
     name: str | None = None
-    changes: dict[str, float] = field(default_factory=dict)
+    changes: dict[str, Any] = field(default_factory=dict)
     sweep: str | None = None
     parameter: str | None = None
 

@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any, TextIO
 
-from dayahead.errors import DayaheadError
+from dayahead.errors import DayaheadError, InputError
 from dayahead.pricing.options import Options
 from dayahead.storage.files import read_json
 from dayahead.storage.layout import CONVERSION, MARKET, SUMMARY
@@ -42,15 +42,23 @@ def main() -> int:
             return True
         try:
             if variant.changes:
-                from dayahead.workflow.scenarios import change_market
-
-                market = change_market(load_market(source), variant.changes)
+                market = load_market(source)
             else:
                 link_market(source, folder / MARKET)
                 market = load_market(folder / MARKET)
         except DayaheadError as error:
             record_failure(f"{error}. Delete {source} to have it built again.")
             return False
+        if variant.changes:
+            from dayahead.scenarios.apply import change_market
+
+            try:
+                market = change_market(market, variant.changes)
+            except InputError as error:
+                print(*error.faults, sep="\n")
+                record_failure(str(error), error.status)
+                # Only an edit can mend it, and that changes the fingerprint.
+                return True
         summary = run_rule(
             market,
             args.rule,

@@ -58,9 +58,10 @@ def still_unlimited(market: Market, changed: Market) -> Market:
     return replace(changed, lines=changed.lines.having(capacity=capacity))
 
 
-def on_published_flows(market: Market, changed: Market) -> Iterator[str]:
+def on_published_flows(market: Market) -> Iterator[str]:
+    """For a day whose book a scenario has changed."""
     causes = [text for key, text in _CANNOT_RESPOND.items() if key in market.origin.from_published]
-    if causes and changed.digest != market.digest:
+    if causes:
         yield (
             f"This day's borders cannot respond to a scenario: {'; '.join(causes)}. With the day's "
             "capacidad_inter_pbc file and French prices they can."
