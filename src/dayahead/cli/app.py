@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import dayahead
-from dayahead.cli import inputs, project, runs, verification
+from dayahead.cli import explanation, inputs, project, runs, verification
 
 app = typer.Typer(
     add_completion=False,
@@ -13,7 +13,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _command in (runs.clear, runs.compare, verification.verify):
+for _command in (runs.clear, runs.compare, explanation.explain, verification.verify):
     app.command(rich_help_panel="One market")(_command)
 for _input_command in (inputs.validate, inputs.convert, inputs.generate, inputs.export):
     app.command(rich_help_panel="Inputs")(_input_command)

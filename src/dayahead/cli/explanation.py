@@ -1,0 +1,82 @@
+"""The command that says why a bid or a unit was accepted and paid as it was."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dayahead.cli.messages import show, show_warnings
+from dayahead.errors import DayaheadError
+from dayahead.phrases import plain
+
+if TYPE_CHECKING:
+    from dayahead.market import Market
+    from dayahead.market.outcome import Outcome
+
+
+def explain(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="The folder of a stored run.")],
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[NAME]",
+            help="A bid, or a unit's code or name. Default: side payments and paradoxical bids.",
+        ),
+    ] = None,
+) -> None:
+    """Say what a bid or a unit was accepted and paid, and why."""
+    from dayahead import explain as explaining
+    from dayahead.explain.schedule import unit_schedule
+    from dayahead.storage.outcomes import load_run
+
+    folder = _run_at(run)
+    market, outcome = load_run(folder)
+    explanation = explaining.explain(market, outcome, name, _siblings(folder, market, outcome))
+    show(explanation.title, bold=True)
+    show_warnings(explanation.warnings)
+    for section in explanation.sections:
+        heading, *lines = section.lines()
+        show("")
+        show(heading, bold=True)
+        for line in lines:
+            show(line)
+        if section.kind == "unit":
+            _show_table(unit_schedule(market, outcome, section.name))
+
+
+def _run_at(path: Path) -> Path:
+    if not path.exists():
+        raise DayaheadError(f"{path}: there is no such folder.")
+    folder = path if path.is_dir() else path.parent
+    if (folder / "summary.json").exists():
+        return folder
+    below = sorted(folder.glob("*/summary.json")) or sorted(folder.glob("*/*/summary.json"))
+    hint = f" Name one run, such as {below[0].parent}." if below else ""
+    raise DayaheadError(f"{folder} is not a run: it has no summary.json.{hint}")
+
+
+def _siblings(folder: Path, market: "Market", outcome: "Outcome") -> dict[str, "Outcome"]:
+    """The proved runs of other rules on the same market, in the folders beside this one."""
+    from dayahead.storage.files import read_json
+    from dayahead.storage.outcomes import load_outcome
+
+    found: dict[str, Outcome] = {}
+    wanted = outcome.summary["input_digest"], "optimal", True
+    for path in sorted(folder.resolve().parent.glob("*/summary.json")):
+        # A damaged neighbour only leaves less to say.
+        with suppress(DayaheadError, OSError):
+            summary = read_json(path)
+            fits = tuple(map(summary.get, ("input_digest", "status", "verified"))) == wanted
+            if fits and summary.get("rule") not in (None, outcome.summary["rule"], *found):
+                found[summary["rule"]] = load_outcome(market, summary, path.parent)
+    return found
+
+
+def _show_table(columns: dict[str, list[str]]) -> None:
+    cells = [[title, *map(plain, values)] for title, values in columns.items()]
+    widths = [max(map(len, column)) for column in cells]
+    if cells:
+        show("")
+    for row in zip(*cells, strict=True):
+        show("  " + "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
