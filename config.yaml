@@ -21,12 +21,24 @@ strict: false  # true: exit with an error if a run failed or ran out of time
 
 paper_source: https://github.com/madanim/dam_comp  # for the `paper` target; or a clone or folder
 
-# Named variants of the markets; none by default. A list of values makes a sweep.
+# What if: named variants of the markets, none by default. A list of numbers makes a sweep.
+# docs/scenarios.md has the details.
 scenarios:
   load:  # IP prices jump as load grows; convex hull prices hardly move
     instances: [example-scarf]  # names, or patterns such as omie-*; default: all
     rules: [chp, ip]  # default: the rules above
     demand_scale: [0.86, 0.88, 0.9, 0.92, 0.94, 0.96, 0.98, 1, 1.02]
+  overbidding:  # it pays at once under ip, later under chp, and never under european
+    instances: [example-overbidding]
+    who: {unit: Coal}  # also bid, technology, owner, zone and side; names, patterns or lists
+    markup: [0.1, 0.2, 0.3, 0.4]  # sellers ask this share more, and buyers offer this share less
+  # no-nuclear:
+  #   instances: [omie-1990-01-15]  # real days need OMIE's list of units beside them
+  #   who: {technology: Nuclear}
+  #   quantity_scale: 0  # times their quantities; 0 removes them
+  # battery:
+  #   instances: [omie-*]
+  #   add: resources/additions/battery  # tidy tables that join each market; or a list of folders
   # stress:
   #   ramps: false  # drop all ramp limits
   #   demand_scale: 1.1  # times buyers' quantities; storage stays as it is

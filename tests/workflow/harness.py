@@ -10,6 +10,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from dayahead.workflow.project import ADDITIONS
+
 REPOSITORY = Path(__file__).parents[2]
 EXAMPLES = REPOSITORY / "resources" / "instances"
 # The quickest target that needs every run.
@@ -111,7 +113,8 @@ class Project:
 
 def copy_checkout(target):
     """The files that make the product, without the user's instances and results."""
-    for name in ("src", "workflow", "scripts", "profiles", "resources/published"):
+    shipped = ("resources/published", *(f"resources/additions/{name}" for name in ADDITIONS))
+    for name in ("src", "workflow", "scripts", "profiles", *shipped):
         shutil.copytree(REPOSITORY / name, target / name)
     for name in ("Snakefile", "config.yaml", "pyproject.toml", "README.md", ".gitignore"):
         shutil.copy2(REPOSITORY / name, target / name)

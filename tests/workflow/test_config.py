@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from dayahead.errors import InputError
-from dayahead.workflow.config import Config
+from dayahead.scenarios.keys import Who
+from dayahead.workflow.config import Config, Scenario
 from dayahead.workflow.config_layers import load_config
 from dayahead.workflow.plan import Plan
 from tests.workflow.harness import REPOSITORY
@@ -79,8 +80,11 @@ def test_the_shipped_file_has_every_option_at_its_default():
 
 
 def test_the_docs_name_every_key():
-    documented = set(re.findall(r"`(\w+)`", (REPOSITORY / "docs/workflow.md").read_text()))
-    assert {*Config.model_fields, *type(MEANT.scenarios["año seco"]).model_fields} <= documented
+    def documented(page):
+        return set(re.findall(r"`(\w+)`", (REPOSITORY / "docs" / page).read_text()))
+
+    assert set(Config.model_fields) <= documented("workflow.md")
+    assert {*Scenario.model_fields, *Who.model_fields} <= documented("scenarios.md")
 
 
 @pytest.mark.parametrize(
@@ -103,6 +107,23 @@ def test_the_docs_name_every_key():
         ("scenarios: {a: {demand_scale: [1, lots]}}", "expected a number, not `lots`"),
         ("scenarios: {a: {demand_scale: [1, 1.0]}}", "1.0 is listed twice"),
         ("scenarios: {a: {demand_scale: [0,9, 1,1]}}", "0,9 could be one number or two"),
+        ("rules: [chp, european]\nbaseline: ip", "baseline is ip, which is not among the rules"),
+        ("baseline: europe", "`europe` is no rule; did you mean `european`?"),
+        ("scenarios: {a: {who: {unit: A}}}", "`who` picks bids, and nothing changes them"),
+        ("scenarios: {a: {who: {unit: A}, add: b}}", "`who` picks bids, and nothing changes them"),
+        ("scenarios: {a: {who: A, markup: 1}}", "a.who: it needs one of the keys unit, bid"),
+        ("scenarios: {a: {unit: A, markup: 1}}", "a.unit: unknown key; it belongs under `who`"),
+        ("scenarios: {a: {who: {unit: A, markup: 1}}}", "it belongs beside `who`"),
+        (
+            "scenarios:\n  a:\n    markup: 1\n    who:\n      tech: A",
+            "row 5: scenarios.a.who.tech: unknown key; did you mean `technology`?",
+        ),
+        ("scenarios: {a: {who: {unit: , zone: A}, markup: 1}}", "who.unit: a name is empty"),
+        ("scenarios: {a: {who: {unit: []}, markup: 1}}", "who.unit: the list is empty"),
+        ("scenarios: {a: {markup: [0, 1], quantity_scale: [1, 2]}}", "a sweep has only one"),
+        ("scenarios: {a: {quantity_scale: -1}}", "greater than or equal to 0, not `-1`"),
+        ("scenarios: {a: {add: {storage: b}}}", "a.add: expected the path of a folder"),
+        ("scenarios: {a: {add: [b, b]}}", "b is listed twice"),
         ("scenarios: [a]", "expected a section"),
         ("price_cap: 1.500", "1.500 is ambiguous; write 1500 or 1.5000"),
         ("price_cap: -700", "price_floor (-600) must be below price_cap (-700)"),
@@ -137,6 +158,16 @@ def test_overrides_win_key_by_key_and_an_empty_one_restores_the_default(load):
         engine="highs", time_limit=60, price_floor=-500, price_cap=900
     )
     assert config.options("chp")["time_limit"] == 12.5
+
+
+def test_the_rule_in_force_need_not_be_run(load):
+    assert load("rules: [chp, ip]").baseline == "european"
+    assert load("rules: [chp, ip]\nbaseline: IP").baseline == "ip"
+
+
+def test_the_commented_scenarios_of_the_shipped_file_are_valid(load):
+    text = re.sub(r"(?m)^  # ", "  ", (REPOSITORY / "config.yaml").read_text())
+    assert list(load(text).scenarios) == ["load", "overbidding", "no-nuclear", "battery", "stress"]
 
 
 def test_results_may_not_lie_among_the_instances(load):

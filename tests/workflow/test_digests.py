@@ -21,6 +21,11 @@ rule, engine = sys.argv[1:]
 summary = run_rule(load_market(Path("market")), rule, Path("run"), Options(engine=engine))
 assert summary["verified"], summary
 """
+VARY = """
+from dayahead.scenarios.apply import change_market
+from dayahead.storage.markets import load_market
+change_market(load_market(Path("market")), json.loads(sys.argv[1]))
+"""
 CONVERT = """
 from dayahead.readers import read_market
 read_market(sys.argv[1])
@@ -50,6 +55,23 @@ def test_pricing(tmp_path, rule, engine):
     assert ours(modules) <= digests.pricing_sources(rule, engine, in_scenario=False)
     if engine == "highs":
         assert not modules.keys() & {"pandas", "scipy", "pyomo", "snakemake", "pydantic"}
+
+
+@pytest.mark.parametrize("adds", [False, True])
+def test_scenarios(tmp_path, adds):
+    save_market(read_market(EXAMPLES / "omie-example"), tmp_path / "market")
+    changes = {"who": {"zone": "ES"}, "markup": 0.1}
+    changes |= {"add": str(EXAMPLES.parent / "additions/solar-park")} if adds else {}
+    modules = imported_by(VARY, tmp_path, json.dumps(changes))
+    sources = digests.pricing_sources("ip", "highs", in_scenario=True, adds=adds)
+    assert (digests.PACKAGE / "readers/tidy/orders.py" in sources) == adds
+    assert {file for file in ours(modules) if adds or "readers" not in file.parts} <= sources
+    assert not modules.keys() & {"pandas", "pydantic"}
+
+
+def test_planning_imports_neither_pandas_nor_a_solver(tmp_path):
+    modules = imported_by("import dayahead.workflow.startup", tmp_path)
+    assert not modules.keys() & {"pandas", "highspy", "pyomo"}
 
 
 def test_pricing_covers_the_whole_search_and_no_reader_or_report():

@@ -43,6 +43,8 @@ def source(tmp_path):
         for example in EXAMPLES.glob(pattern):
             shutil.copytree(example, checkout / "resources/instances" / example.name)
     shutil.copytree(EXAMPLES / "example-2", checkout / "resources/instances/confidential")
+    additions = checkout / "resources/additions"
+    shutil.copytree(additions / "battery", additions / "confidential")
     return checkout
 
 
@@ -63,6 +65,8 @@ def test_from_a_wheel(source, project, tmp_path):
     assert "Run `dayahead init` first" in call(dayahead, "run", cwd=project.folder, fails=True)
     call(dayahead, "init", cwd=project.folder)
     assert {folder.name for folder in project.instances.iterdir()} == examples - {"confidential"}
+    added = (project.folder / "resources/additions").glob("*/*.csv")
+    assert {file.parent.name for file in added} == {"battery", "solar-park"}
     run = Run(call(dayahead, "run", "--cores", "2", cwd=project.folder))
 
     assert str(tmp_path / "env/lib") in run.text, "the workflow must be the installed one"

@@ -8,6 +8,8 @@ from difflib import get_close_matches
 from fnmatch import translate
 
 _SHOWN = 5
+# Where no name is near, as Gas is not to Ciclo Combinado, this many are all shown.
+_FEW = 30
 
 
 class Names:
@@ -43,8 +45,11 @@ class Names:
         key = _folded(name).strip("*?")[:100]
         holding = sorted((known for known in self._things if key in known), key=len)
         alike = get_close_matches(key, self._things, _SHOWN, 0.6)
-        found = [*holding, *alike] or get_close_matches(key, self._things, _SHOWN, 0)
-        return [self._spelled[known] for known in dict.fromkeys(found)][:_SHOWN]
+        found = list(dict.fromkeys([*holding, *alike]))[:_SHOWN]
+        found = found or get_close_matches(
+            key, self._things, _FEW if len(self) <= _FEW else _SHOWN, 0
+        )
+        return [self._spelled[known] for known in found]
 
 
 def _folded(name: str) -> str:

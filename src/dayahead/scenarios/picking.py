@@ -114,7 +114,7 @@ class _Facet:
             return f"the {self._key} {name!r} offers nothing in this book"
         near = [repr(known) for known in self.names.nearest(name)]
         are = "the nearest is" if len(near) == 1 else "the nearest are"
-        return f"no {self._key} in this book matches {name!r}; {are} {listed(near)}"
+        return f"no {self._key} in this book matches {name!r}; {are} {listed(near, len(near))}"
 
     def names_of(self, picked: Picked) -> list[str]:
         things = {*np.unique(self._of_step[picked.steps]), *self._of_bid[picked.bids]}
@@ -140,7 +140,7 @@ def _other_names(market: Market, key: str) -> Iterator[tuple[str, int]]:
         yield from ((text, unit) for unit, text in enumerate(texts))
     elif key == "owner":
         for unit, text in enumerate(units.owner):
-            yield from ((name, unit) for name in (*owner_shares(text), text))
+            yield from ((name, unit) for name in owner_shares(text))
     elif key == "bid":
         yield from ((_START.sub("", name), bid) for bid, name in enumerate(market.bids.id))
 

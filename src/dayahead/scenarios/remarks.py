@@ -47,7 +47,7 @@ def on_picked(market: Market, picked: Picked, changes: Mapping[str, Any]) -> Ite
         )
         at_zero = np.abs(steps.quantity) * (steps.price == 0) * np.isnan(steps.price_end)
         if markup and (stays := _volume(market, picked, at_zero)):
-            done.append(f"Offers at a price of 0 stay there, which are {_amount(stays)} MWh.")
+            done.append(f"The {_amount(stays)} MWh that they offer at a price of 0 stay there.")
     yield " ".join(done)
 
     if who and "owner" in who:

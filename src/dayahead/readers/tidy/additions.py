@@ -191,7 +191,7 @@ def _with_own_units(
     position = {code: index for index, code in enumerate(codes)}
     unit[lacking] = [position[name] for name in names[lacking]]
     of_step = np.where(of_step == NONE, unit[steps.bid], of_step)
-    # A bid whose steps name units is theirs if they all name the same, and else its own.
+    # A bid whose steps name units has the one that they share, if they do.
     first = np.full(len(unit), NONE)
     first[steps.bid] = of_step
     first[steps.bid[first[steps.bid] != of_step]] = NONE
