@@ -1,5 +1,6 @@
 import math
 import re
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ import pytest
 
 import dayahead
 from dayahead.pricing.catalogue import RULES
+from tests.api.projects import project
 from tests.readers import saved
 from tests.readers.omie import made_up
 
@@ -128,13 +130,18 @@ def test_importing_the_package_is_cheap():
     assert not hasattr(dayahead, "solve")
 
 
-def test_the_manual_names_every_call_and_its_example_runs(monkeypatch, capsys):
+def test_the_manual_names_every_call_and_its_examples_run(monkeypatch, capsys, tmp_path):
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in dayahead.__all__ if f"`{name}" not in page] == []
-    monkeypatch.chdir(ROOT)
-    code, printed = re.search(r"(?s)```python\n(.*?)```\s*```text\n(.*?)```", page).groups()
-    exec(code, {})
-    assert capsys.readouterr().out.split() == printed.split()
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(EXAMPLE.parent / "omie-example", "resources/instances/omie-example")
+    project(tmp_path / "my-study", {"omie-1990-01-15": EXAMPLE.parent / "omie-example"})
+    examples = re.findall(r"(?s)```python\n(.*?)```\s*(?:```text\n(.*?)```)?", page)
+    assert len(examples) == 6
+    names = {}
+    for code, printed in examples:
+        exec(code, names)
+        assert capsys.readouterr().out.split() == printed.split()
 
 
 def test_european_alone_warns_where_it_is_not_the_exchanges_rule():

@@ -7,11 +7,14 @@ if TYPE_CHECKING:
 
     from dayahead.api import (
         Result,
+        Study,
         clear,
         compare,
         load_result,
+        load_study,
         read_market,
         validate,
+        vary,
         verify_folder,
     )
     from dayahead.errors import DayaheadError, InputError
@@ -20,11 +23,14 @@ __all__ = [
     "DayaheadError",
     "InputError",
     "Result",
+    "Study",
     "clear",
     "compare",
     "load_result",
+    "load_study",
     "read_market",
     "validate",
+    "vary",
     "verify_folder",
 ]
 

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Collection, Iterable
+from datetime import date
 from difflib import get_close_matches
 from numbers import Integral, Real
 from pathlib import Path
@@ -10,6 +11,7 @@ from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from dayahead.errors import UnsupportedError
+from dayahead.phrases import listed
 from dayahead.pricing.catalogue import RULES
 from dayahead.pricing.options import ENGINES, Options
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 # A run has tables of these names, and so has the tidy format.
 _SHARED_NAMES = ("bids.parquet", "constraints.parquet")
+_LONGEST_QUOTE = 80
 _TYPES: dict[type, tuple[type, str]] = {
     float: (Real, "a number"),
     int: (Integral, "a whole number"),
@@ -25,21 +28,42 @@ _TYPES: dict[type, tuple[type, str]] = {
 }
 
 
-def require_known(kind: str, name: str, known: Collection[str]) -> str:
+def described(value: object) -> str:
+    """A wrong argument, short enough for a message."""
+    if isinstance(value, str):
+        return repr(value if len(value) <= _LONGEST_QUOTE else f"{value[:_LONGEST_QUOTE]}...")
+    if value is None or isinstance(value, Real | date):
+        return str(value)
+    kind = type(value).__name__
+    return f"a{'n' * (kind[0].lower() in 'aeio')} {kind}"
+
+
+def as_list(value: object) -> list[object]:
+    """The items of a list, an array or a column. Anything else is one item."""
+    is_one = isinstance(value, str | bytes) or getattr(value, "ndim", 1) != 1
+    return list(value) if isinstance(value, Iterable) and not is_one else [value]
+
+
+def require_known(kind: str, name: object, known: Collection[str]) -> str:
+    choices = f"Choose from {listed(list(known), 20)}." if known else "There is none to choose."
+    if not isinstance(name, str):
+        raise UnsupportedError(f"The {kind} must be a name, not {described(name)}. {choices}")
     if name in known:
         return name
-    near = get_close_matches(str(name).lower(), known, 1, 0.5)
-    hint = f" Did you mean {near[0]!r}?" if near else ""
-    raise UnsupportedError(f"There is no {kind} {name!r}.{hint} Choose from {', '.join(known)}.")
+    by_lower = {one.lower(): one for one in known}
+    near = get_close_matches(name.lower()[:_LONGEST_QUOTE], by_lower, 1, 0.5)
+    hint = f" Did you mean {by_lower[near[0]]!r}?" if near else ""
+    raise UnsupportedError(f"There is no {kind} {described(name)}.{hint} {choices}")
 
 
-def checked_rule(rule: str) -> str:
+def checked_rule(rule: object) -> str:
     return require_known("rule", rule, RULES)
 
 
 def checked_rules(given: str | Iterable[str] | None) -> list[str]:
     """The rules to compare, each once. A text may hold several between commas, and `all`."""
-    texts = [given] if isinstance(given, str) else given or ()
+    texts = [] if given is None else as_list(given)
+    texts = [text if isinstance(text, str) else checked_rule(text) for text in texts]
     names = [name.strip() for text in texts for name in str(text).split(",")]
     rules = (rule for name in names for rule in (RULES if name == "all" else [name]))
     return [checked_rule(rule) for rule in dict.fromkeys(rules)]
@@ -85,7 +109,7 @@ def _typed(name: str, value: object) -> Any:
     kind = type(defaults[require_known("option", name, list(defaults))])
     accepted, wording = _TYPES[kind]
     if not isinstance(value, accepted) or isinstance(value, bool):
-        raise UnsupportedError(f"The option {name} must be {wording}, not {value!r}.")
+        raise UnsupportedError(f"The option {name} must be {wording}, not {described(value)}.")
     return kind(value)
 
 
