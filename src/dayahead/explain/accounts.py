@@ -3,21 +3,23 @@
 import numpy as np
 
 from dayahead.arrays import Bools, Floats
-from dayahead.explain.merit import Holding
+from dayahead.explain.book import Holding
 from dayahead.explain.run import DUST, VISIBLE, Run
-from dayahead.explain.script import Script, per
+from dayahead.explain.script import Script, Words, per
 from dayahead.market.markups import marked_up, without_markups
 
 
-def describe_trades(script: Script, held: Holding, among: Bools, *, with_periods: bool) -> None:
-    run = held.run
-    quantity = run.market.steps.quantity[held.rows]
-    for side, sign in (("sell", -1), ("buy", 1)):
-        own = held.only(quantity * sign > 0)
-        offered, volume = own.sum_of(run.offered), own.sum_of(run.volume)
-        money = -sign * own.sum_of(run.outcome.dispatch.payment)
+def describe_trades(
+    script: Script, run: Run, held: Holding, among: Bools, *, with_periods: bool
+) -> None:
+    sides = held.sides
+    totals = np.array([sides.offer, *map(sides.sum_of, (run.volume, run.outcome.dispatch.payment))])
+    where = dict(zones=sides.zones, **({"periods": sides.periods} if with_periods else {}))
+    for buys, (side, sign) in enumerate((("sell", -1), ("buy", 1))):
+        offered, volume, payment = totals[:, buys::2]
+        money = -sign * payment
         columns = dict(offer=offered, volume=volume, eur=money, price=per(money, volume))
-        places = dict(zones=own.zones(), **({"periods": own.periods()} if with_periods else {}))
+        places = {name: Words(both.index[buys::2], both.texts) for name, both in where.items()}
         script.know(**{f"{side}_{name}": values for name, values in (columns | places).items()})
         offer = "the {@_offer:size} MWh that it " + ("offers" if sign < 0 else "bids for")
         offer += " in {@_zones}" + " in {@_periods}" * with_periods
@@ -52,18 +54,15 @@ def describe_settlement(
     script.say(is_paid & pays, f"It {payment} and {share}{left}")
 
 
-def describe_markup(script: Script, held: Holding, profit: Floats) -> None:
-    run = held.run
-    own = held.only(marked_up(run.given)[held.rows])
-    if not len(own.rows):
+def describe_markup(script: Script, run: Run, held: Holding, profit: Floats) -> None:
+    if not held.take(marked_up(run.given)).any():
         return
     submitted, whole = without_markups(run.given), np.ones(len(run.offered))
-    offered, ratio = own.sum_of(run.offered), run.outcome.dispatch.ratio
-    marked, unmarked = (
-        per(own.sum_of(market.steps.mean_price(whole) * run.offered), offered)
-        for market in (run.given, submitted)
-    )
-    hidden = run.as_settled(submitted).steps.mean_price(ratio) - run.market.steps.mean_price(ratio)
+    now, before = (market.steps.mean_price(whole) for market in (run.given, submitted))
+    own, ratio = held.only(held.take(now != before)), run.outcome.dispatch.ratio
+    offered = own.offer
+    marked, unmarked = (per(own.sum_of(price * run.offered), offered) for price in (now, before))
+    hidden = run.settled(submitted).steps.mean_price(ratio) - run.market.steps.mean_price(ratio)
     extra = held.sum_of(hidden * np.sign(run.market.steps.quantity) * run.volume)
     script.know(marked=offered, marked_price=marked, submitted=unmarked, true_profit=profit + extra)
     script.say(

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from dayahead.arrays import Bools
 from dayahead.explain.accounts import describe_markup, describe_settlement, describe_trades
 from dayahead.explain.blocks import describe_blocks
+from dayahead.explain.book import Holding
 from dayahead.explain.complex_bids import describe_complex_bids
-from dayahead.explain.merit import Holding
 from dayahead.explain.paradoxes import describe_paradoxes
 from dayahead.explain.run import DUST, Run
 from dayahead.explain.script import Script, Words
@@ -15,22 +16,23 @@ from dayahead.market import NONE, Kind
 
 
 def bid_script(run: Run) -> Script:
-    steps, bids, results = run.market.steps, run.market.bids, run.outcome.bids
+    bids, results = run.market.bids, run.outcome.bids
     script = Script(len(bids))
     if not len(bids):
         return script
-    held = Holding(run, steps.owned, steps.bid[steps.owned], len(bids))
-    trades, is_empty = results.volume > DUST, run.bid_offer <= DUST
+    held = run.book.bids
+    trades, is_empty = results.volume > DUST, run.book.bids.offer <= DUST
     script.know(
         volume=results.volume,
-        offer=run.bid_offer,
+        offer=run.book.bids.offer,
         unit=Words(bids.unit, run.market.units.code),
-        zones=held.zones(),
+        zones=held.zones,
+        zone=_only_zone(held),
         stake=np.where(results.pab, results.make_whole, run.forgone * results.prb),
     )
     script.say(bids.unit != NONE, "{unit}", "unit")
     script.say(bids.unit != NONE, "{unit}", "related")
-    script.say(True, "{zones}", "zone")
+    script.say(True, "{zone}", "zone")
     paradoxical = results.pab | results.prb
     script.say(paradoxical, "{stake:eur}", "stake")
     script.say(paradoxical, "paradoxical", "standing")
@@ -40,8 +42,7 @@ def bid_script(run: Run) -> Script:
     script.judge(results.pab, Verdict.PARADOXICALLY_ACCEPTED)
     script.judge(results.prb, Verdict.PARADOXICALLY_REJECTED)
     script.judge(is_empty, Verdict.EMPTY)
-    script.say(is_empty, "It offers no volume.")
-    describe_trades(script, held, ~bids.is_storage, with_periods=True)
+    describe_trades(script, run, held, ~bids.is_storage, with_periods=True)
     is_block = bids.kind == Kind.BLOCK
     for describe, among in (
         (describe_blocks, is_block),
@@ -49,11 +50,12 @@ def bid_script(run: Run) -> Script:
         (describe_stores, bids.is_storage),
     ):
         if among.any():
-            describe(script, held.only(among[held.subject]), among & ~is_empty)
-    _describe_scheduled_stops(script, run)
+            describe(script, run, held.only(among[held.subject]), among & ~is_empty)
+    has_stop = _describe_scheduled_stops(script, run)
+    script.say(is_empty & ~has_stop, "It offers no volume.")
     describe_paradoxes(script, run)
     describe_settlement(script, run, trades, results.profit, results.make_whole, results.levy)
-    describe_markup(script, held, results.profit)
+    describe_markup(script, run, held, results.profit)
 
     script.say(trades, "{volume:size} MWh accepted, for a surplus of {profit:eur} EUR.", "brief")
     script.say(~trades, "None of its {offer:size} MWh is accepted.", "brief")
@@ -62,14 +64,22 @@ def bid_script(run: Run) -> Script:
     return script
 
 
-def _describe_scheduled_stops(script: Script, run: Run) -> None:
+def _only_zone(held: Holding) -> Words:
+    zone, own = np.full(held.size, NONE), held.take(held.market.steps.zone)
+    zone[held.subject] = own
+    zone[held.subject[zone[held.subject] != own]] = len(held.market.zones)
+    return Words(zone + 1, ["", *held.market.zones, "several"])
+
+
+def _describe_scheduled_stops(script: Script, run: Run) -> Bools:
     """Those that the rule settled apart from their bid."""
     given = run.given.steps
     rows = given.owned[run.market.steps.bid[given.owned] == NONE]
-    stops = Holding(run, rows, given.bid[rows], script.size)
-    script.know(stop_offer=stops.sum_of(run.offered), stop_volume=stops.sum_of(run.volume))
+    stops = run.book.holding(rows, given.bid[rows], script.size)
+    script.know(stop_offer=stops.offer, stop_volume=stops.sum_of(run.volume))
     script.say(
-        stops.count > 0,
+        stops.exists,
         "Its scheduled stop of {stop_offer:size} MWh stays in the auction as convex steps, which "
         "sell {stop_volume:size} MWh and count in no other figure here.",
     )
+    return stops.exists

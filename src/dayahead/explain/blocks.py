@@ -3,7 +3,7 @@
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints, total_by
-from dayahead.explain.merit import Holding
+from dayahead.explain.book import Holding
 from dayahead.explain.run import DUST, Run
 from dayahead.explain.script import Script, Words, per
 from dayahead.explain.verdicts import Verdict
@@ -16,8 +16,7 @@ from dayahead.settlement.funding import retained_surplus
 _SAME = 1e-7
 
 
-def describe_blocks(script: Script, held: Holding, among: Bools) -> None:
-    run = held.run
+def describe_blocks(script: Script, run: Run, held: Holding, among: Bools) -> None:
     steps, results = run.market.steps, run.outcome.bids
     ratio, minimum = np.zeros(script.size), np.zeros(script.size)
     ratio[held.subject] = run.outcome.dispatch.ratio[held.rows]
@@ -27,7 +26,7 @@ def describe_blocks(script: Script, held: Holding, among: Bools) -> None:
     is_in, is_out = among & (full > CENT), among & (full < -CENT)
     is_at, trades = among & ~is_in & ~is_out, results.volume > DUST
     has_more = ratio < 1 - _SAME
-    _describe_money(script, held, full, is_in, is_at, is_out)
+    _describe_money(script, run, held, full, is_in, is_at, is_out)
 
     script.know(share=100 * ratio)
     partly = among & trades & has_more
@@ -40,7 +39,7 @@ def describe_blocks(script: Script, held: Holding, among: Bools) -> None:
     could_want_more = among & has_more & (~is_out | results.prb)
     by_parent = _describe_parent(script, run, ratio, wanted, among, could_want_more)
     by_rival = _describe_group(script, run, ratio, wanted, among, could_want_more)
-    carried = _describe_children(script, run, among)
+    carried = _describe_children(script, run, among, is_in)
     passed_over = is_in & has_more & ~by_parent & ~by_rival & ~results.prb
     passed_over &= np.bincount(run.participant)[run.participant] > 1
     _describe_better_choice(
@@ -58,9 +57,9 @@ def describe_blocks(script: Script, held: Holding, among: Bools) -> None:
 
 
 def _describe_money(
-    script: Script, held: Holding, full: Floats, is_in: Bools, is_at: Bools, is_out: Bools
+    script: Script, run: Run, held: Holding, full: Floats, is_in: Bools, is_at: Bools, is_out: Bools
 ) -> None:
-    run, offer = held.run, held.run.bid_offer
+    offer = run.book.bids.offer
     size = run.offered[held.rows]
     script.know(
         limit=per(held.total(run.market.steps.price[held.rows] * size), offer),
@@ -135,7 +134,7 @@ def _describe_group(
     return is_displaced
 
 
-def _describe_children(script: Script, run: Run, among: Bools) -> Bools:
+def _describe_children(script: Script, run: Run, among: Bools, is_in: Bools) -> Bools:
     bids, results = run.market.bids, run.outcome.bids
     children = np.bincount(bids.parent + 1, minlength=script.size + 1)[1:]
     covered = np.maximum(-results.profit, 0) - results.make_whole
@@ -153,7 +152,7 @@ def _describe_children(script: Script, run: Run, among: Bools) -> Bools:
         "The blocks below it carry {covered:eur} EUR of its loss.",
     )
     script.say(
-        among & (children > 0) & (results.volume <= DUST) & (results.best_volume <= DUST),
+        among & ~is_in & (children > 0) & (np.maximum(results.volume, results.best_volume) <= DUST),
         "With its children counted, its family still gains nothing by it at these prices.",
     )
     return is_carried

@@ -3,16 +3,17 @@
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, total_by
-from dayahead.explain.merit import Holding, Merit
-from dayahead.explain.run import DUST, VISIBLE
+from dayahead.explain.book import Holding
+from dayahead.explain.merit import Merit
+from dayahead.explain.run import DUST, VISIBLE, Run
 from dayahead.explain.script import Script
 from dayahead.explain.verdicts import Verdict
 from dayahead.market import Kind
 from dayahead.settlement.accounts import CENT
 
 
-def describe_complex_bids(script: Script, held: Holding, among: Bools) -> None:
-    run, merit = held.run, Merit(held)
+def describe_complex_bids(script: Script, run: Run, held: Holding, among: Bools) -> None:
+    merit = Merit(run, held)
     bids, results = run.market.bids, run.outcome.bids
     is_on, trades = among & (results.commitment > 0.5), results.volume > DUST
     is_off, can_start = among & ~is_on, ~np.isnan(results.commitment_price)
@@ -25,31 +26,32 @@ def describe_complex_bids(script: Script, held: Holding, among: Bools) -> None:
     free = merit.gaining.amount + merit.missed.amount
     least = run.market.steps.min_ratio[held.rows] * run.offered[held.rows]
     loss = least * np.maximum(-run.gap[held.rows], 0)
-    forced = held.only(loss > DUST * least + DUST)
+    is_forced = (least > DUST) & (loss > DUST * least)
+    forced = held.only(is_forced)
     minimum_cost = held.total(loss)
     has_ramp = np.isfinite(bids.ramp_up) | np.isfinite(bids.ramp_down)
     ramp_cost = (free - minimum_cost - bids.fixed_cost - best) * (has_ramp & can_start)
     script.know(
         free=free,
         free_volume=merit.gaining.volume + merit.missed.volume,
-        forced=held.total(least * (loss > DUST * least + DUST)),
-        forced_periods=forced.periods(),
+        forced=held.total(least * is_forced),
+        forced_periods=forced.periods,
         minimum_cost=minimum_cost,
         ramp_cost=ramp_cost,
         fixed_cost=bids.fixed_cost,
         margin=results.profit + bids.fixed_cost,
         best_loss=-best,
     )
-    _describe_conversion(script, held, among)
+    _describe_conversion(script, run, held, among)
     merit.describe(script, is_on | (is_off & ~merit.missed.exists), "its steps")
-    by_minimum, by_ramp = (minimum_cost > CENT) & (forced.count > 0), ramp_cost > CENT
+    by_minimum, by_ramp = (minimum_cost > CENT) & (forced.exists), ramp_cost > CENT
 
     script.say(
         is_on & by_minimum,
         "While it is on, its minimum holds it to {forced:size} MWh that are out of the money, in "
         "{forced_periods}.",
     )
-    at_ramp = _describe_ramps(script, held, is_on & by_ramp)
+    at_ramp = _describe_ramps(script, run, held, is_on & by_ramp)
     has_cost = bids.fixed_cost >= VISIBLE
     earns = is_on & has_cost & (results.profit + bids.fixed_cost >= 0)
     earnings = "It earns {margin:eur} EUR on its steps, "
@@ -78,7 +80,7 @@ def describe_complex_bids(script: Script, held: Holding, among: Bools) -> None:
         "It cannot be switched on at any price: no schedule meets both its minimums and its ramps.",
     )
 
-    _describe_income(script, held, merit, among, best)
+    _describe_income(script, run, held, merit, among, best)
     script.judge(is_off & ~can_start, Verdict.HELD_BY_RAMP)
     short = hopeful & (best <= CENT)
     script.judge(short & would_lose & (best + bids.fixed_cost > CENT), Verdict.FIXED_COST)
@@ -89,25 +91,25 @@ def describe_complex_bids(script: Script, held: Holding, among: Bools) -> None:
     script.judge(among & (best > CENT), Verdict.IN_THE_MONEY)
     partly = (merit.at_accepted > DUST) & (merit.at_offered - merit.at_accepted > DUST)
     script.judge(is_on & partly, Verdict.MARGINAL)
-    level = trades | merit.missed.exists | ((merit.at.count > 0) & indifferent)
+    level = trades | merit.missed.exists | ((merit.at.exists) & indifferent)
     script.judge(among & level, Verdict.AT_THE_MONEY)
     script.judge(among & has_cost & ~merit.outside.exists, Verdict.FIXED_COST)
     script.judge(among, Verdict.OUT_OF_THE_MONEY)
 
 
-def _describe_ramps(script: Script, held: Holding, among: Bools) -> Bools:
+def _describe_ramps(script: Script, run: Run, held: Holding, among: Bools) -> Bools:
     """Those of `among` whose dispatch is at a ramp limit."""
     if not among.any():
         return among
-    run, market = held.run, held.run.market
+    market = run.market
     steps, size = market.steps, script.size
     cell = held.subject * market.periods + steps.period[held.rows]
     power = -steps.quantity[held.rows] * run.outcome.dispatch.ratio[held.rows]
     rise = np.diff(total_by(cell, power, size * market.periods).reshape(size, -1))
     at_limit = np.zeros(size, bool)
     for way, verb, change, limit in (
-        ("up", "rises", rise, market.bids.ramp_up),
-        ("down", "falls", -rise, market.bids.ramp_down),
+        ("up", "rise", rise, market.bids.ramp_up),
+        ("down", "fall", -rise, market.bids.ramp_down),
     ):
         binds = among[:, None] & (change >= limit[:, None] * (1 - 1e-9) - DUST)
         bid, before = np.nonzero(binds)
@@ -115,23 +117,21 @@ def _describe_ramps(script: Script, held: Holding, among: Bools) -> Bools:
         script.columns |= {f"ramp_{way}": limit, f"ramp_{way}_periods": periods}
         script.say(
             np.bincount(bid, minlength=size) > 0,
-            f"Its net output {verb} by its ramp limit of {{ramp_{way}:size}} MW on entering "
-            f"{{ramp_{way}_periods}}.",
+            f"Its net output may {verb} by at most {{ramp_{way}:size}} MW a period, and is at that "
+            f"limit on entering {{ramp_{way}_periods}}.",
         )
         at_limit[bid] = True
     script.say(among, "Without ramp limits, its best schedule would gain {ramp_cost:eur} EUR more.")
     return at_limit
 
 
-def _describe_conversion(script: Script, held: Holding, among: Bools) -> None:
-    run, bids = held.run, held.run.given.bids
+def _describe_conversion(script: Script, run: Run, held: Holding, among: Bools) -> None:
+    bids = run.given.bids
     script.know(fixed_term=bids.fixed_cost, variable_term=bids.variable_cost)
     has_condition = among & (bids.kind == Kind.MIN_INCOME)
     asks = "a minimum income of {fixed_term:eur} EUR plus {variable_term:price} EUR/MWh"
     if run.rule.income_condition:
-        script.say(
-            has_condition, f"It sells only if it earns {asks}, which its surplus leaves out."
-        )
+        script.say(has_condition, f"It asks for {asks}. Its surplus leaves these terms out.")
     else:
         script.say(
             has_condition,
@@ -146,9 +146,9 @@ def _describe_conversion(script: Script, held: Holding, among: Bools) -> None:
 
 
 def _describe_income(
-    script: Script, held: Holding, merit: Merit, among: Bools, best: Floats
+    script: Script, run: Run, held: Holding, merit: Merit, among: Bools, best: Floats
 ) -> None:
-    run, bids, results = held.run, held.run.given.bids, held.run.outcome.bids
+    bids, results = run.given.bids, run.outcome.bids
     has_condition = among & (bids.kind == Kind.MIN_INCOME) & run.rule.income_condition
     if not has_condition.any():
         return
@@ -164,10 +164,11 @@ def _describe_income(
     script.know(income=income, needed=needed, income_volume=volume)
     script.say(
         has_condition & sells,
-        "Its income of {income:eur} EUR meets the {needed:eur} EUR that this comes to.",
+        "Its income of {income:eur} EUR meets its minimum, which comes to {needed:eur} EUR.",
     )
-    withdrawn = "It is withdrawn. At these prices its best schedule would sell {income_volume:size}"
-    for applies, result in ((results.prb, "which meets"), (~results.prb, "short of")):
+    script.say(has_condition & is_off, "It is withdrawn from the auction.")
+    withdrawn = "At these prices its best schedule would sell {income_volume:size}"
+    for applies, result in ((results.prb, "enough for"), (~results.prb, "short of")):
         needs = f"{result} the {{needed:eur}} EUR that it would need."
         script.say(wishes & applies & is_plain, f"{withdrawn} MWh for {{income:eur}} EUR, {needs}")
         script.say(wishes & applies & ~is_plain, f"{withdrawn} MWh, for an income {needs}")

@@ -1,67 +1,57 @@
 """How steps stand against the prices: in, at or out of the money, and accepted or not."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats, Ints, total_by
+from dayahead.arrays import Bools, Floats, total_by
+from dayahead.explain.book import Holding
 from dayahead.explain.run import DUST, Run
-from dayahead.explain.script import Script, Words, per
+from dayahead.explain.script import Script, per
 
 # EUR/MWh, and a share of the price: the solver's accuracy.
 _AT, _AT_SHARE = 1e-6, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Holding:
-    """Some of the market's steps, and for each the subject that holds it."""
-
-    run: Run
-    rows: Ints
-    subject: Ints
-    size: int
-
-    def only(self, chosen: Bools) -> "Holding":
-        kept = np.flatnonzero(chosen)
-        return Holding(self.run, self.rows[kept], self.subject[kept], self.size)
-
-    def total(self, values: Floats) -> Floats:
-        return total_by(self.subject, values, self.size)
-
-    def sum_of(self, per_market_step: Floats) -> Floats:
-        return self.total(per_market_step[self.rows])
-
-    @cached_property
-    def count(self) -> Ints:
-        return np.bincount(self.subject, minlength=self.size)
-
-    def periods(self) -> Words:
-        period = self.run.market.steps.period[self.rows]
-        return self.run.places.periods(self.subject, period, self.size)
-
-    def zones(self) -> Words:
-        return self.run.places.zones(self.subject, self.run.market.steps.zone[self.rows], self.size)
-
-
-@dataclass(frozen=True, eq=False)
 class Portion:
     """Per subject, MWh and the EUR by which they are in or out of the money."""
 
-    steps: Holding
     volume: Floats
     amount: Floats
+    # Its steps, without those that are plainly in or out.
+    steps: Holding
 
     @property
     def exists(self) -> Bools:
         return self.volume > DUST
 
 
-class Merit:
-    """Splits steps into five portions. An interpolated step is cut where it meets the price."""
+def _without_plain_steps(
+    run: Run, held: Holding, counted: Bools | bool
+) -> tuple[Floats, Floats, Holding]:
+    """The MWh and EUR of steps that are whole and well in the money, or rejected and well out.
 
-    def __init__(self, held: Holding) -> None:
-        run, rows = held.run, held.rows
+    They are nearly all of a real book, so only the rest, which comes third, needs a closer look.
+    """
+    gap, ratio = held.take(run.gap), held.take(run.outcome.dispatch.ratio)
+    clear = _AT + _AT_SHARE * np.abs(run.outcome.prices.price).max(initial=0)
+    is_flat = (held.take(run.market.steps.rise) == 0) & counted
+    is_in, is_out = (gap > clear) & (ratio == 1) & is_flat, (gap < -clear) & (ratio == 0) & is_flat
+    key, offered = 3 * held.subject + (is_in + 2 * is_out.view(np.int8)), held.take(run.offered)
+    totals = np.abs([total_by(key, values, 3 * held.size) for values in (offered, offered * gap)])
+    return totals[:, 1::3], totals[:, 2::3], held.only(~is_in & ~is_out & counted)
+
+
+class Merit:
+    """Splits the `counted` steps into five portions.
+
+    An interpolated step is cut where it meets the price.
+    """
+
+    def __init__(self, run: Run, held: Holding, counted: Bools | bool = True) -> None:
+        plain_in, plain_out, held = _without_plain_steps(run, held, counted)
+        rows = held.rows
         self._held, self._gap, self._rise = held, run.gap[rows], run.market.steps.rise[rows]
         self._offered, ratio = run.offered[rows], run.outcome.dispatch.ratio[rows]
         near = _AT + _AT_SHARE * np.abs(run.price[rows])
@@ -77,22 +67,23 @@ class Merit:
 
         self.cut = held.only(is_cut)
         self.at = held.only(is_at & (self._offered > 0))
-        self.at_offered, self.at_accepted = self.at.sum_of(run.offered), self.at.sum_of(run.volume)
+        self.at_offered, self.at_accepted = self.at.offer, self.at.sum_of(run.volume)
         self._offered = self._offered * ~is_at
         low, high = np.minimum(ratio, inside), np.maximum(ratio, inside)
-        self.gaining = self._between(np.zeros(len(rows)), low)
+        self.gaining = self._between(np.zeros(len(rows)), low, plain_in)
         self.missed = self._between(low, inside)
         self.losing = self._between(inside, high)
-        self.outside = self._between(high, np.ones(len(rows)))
+        self.outside = self._between(high, np.ones(len(rows)), plain_out)
 
-    def _between(self, start: Floats, end: Floats) -> Portion:
+    def _between(self, start: Floats, end: Floats, plain: Floats | float = 0) -> Portion:
         volume = self._offered * (end - start)
-        kept = np.flatnonzero(volume > DUST / 1000)
+        kept = volume > DUST / 1000
         gap, volume, held = self._gap[kept], volume[kept], self._held
         if self._rise.any():
             gap = gap - self._rise[kept] * (start[kept] + end[kept]) / 2
-        steps = Holding(held.run, held.rows[kept], held.subject[kept], held.size)
-        return Portion(steps, steps.total(volume), steps.total(volume * np.abs(gap)))
+        steps = held.only(kept)
+        totals = np.array([steps.total(volume), steps.total(volume * np.abs(gap))]) + plain
+        return Portion(totals[0], totals[1], steps)
 
     def describe(self, script: Script, among: Bools, whose: str) -> None:
         """A sentence on each portion. `whose` names the steps."""
@@ -103,10 +94,10 @@ class Merit:
         script.know(
             at_offered=self.at_offered,
             at_accepted=self.at_accepted,
-            at_periods=self.at.periods(),
-            cut_periods=self.cut.periods(),
-            missed_periods=self.missed.steps.periods(),
-            losing_periods=self.losing.steps.periods(),
+            at_periods=self.at.periods,
+            cut_periods=self.cut.periods,
+            missed_periods=self.missed.steps.periods,
+            losing_periods=self.losing.steps.periods,
         )
         script.say(
             among & self.gaining.exists,
@@ -123,7 +114,7 @@ class Merit:
             "lose.",
         )
         script.say(
-            among & (self.cut.count > 0),
+            among & (self.cut.exists),
             "It is marginal in {cut_periods}, where an interpolated step is accepted up to the "
             "point at which its own price meets the market's.",
         )

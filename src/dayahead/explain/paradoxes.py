@@ -52,14 +52,15 @@ def _describe_obstacle(script: Script, run: Run, among: Bools, it: str) -> None:
     """What keeps these bids from their gain."""
     if not among.any():
         return
+    leaves = "leaves it out" if it == "it" else "takes no more of it"
     if not run.proved:
-        leaves = "leaves it out" if it == "it" else "takes no more of it"
         script.say(among, f"The best outcome found {leaves}, but is not proved to be the best.")
         return
     # With income conditions, a proof means that welfare is as high as it would be without them.
-    is_best = run.rule.keeps_best_welfare or (
-        run.rule.income_condition and run.given.has_income_bids
-    )
+    is_best = run.rule.keeps_best_welfare or run.holds_incomes
+    if not (is_best or run.rule.in_force):
+        script.say(among, f"The {run.dispatch_name} {leaves}.")
+        return
     optimum = None if is_best else _optimum(run)
     gap = optimum.summary["welfare"] - run.outcome.summary["welfare"] if optimum else np.inf
     if is_best or gap < CENT:

@@ -11,7 +11,8 @@ from dayahead.explain.script import Words
 from dayahead.market import Market
 
 _TO = "\N{EN DASH}"
-_MOST = 4
+# Up to so many spans of periods are listed with their clock times, and so many without.
+_FEW, _MOST = 3, 12
 
 
 def joined(words: Sequence[str]) -> str:
@@ -26,6 +27,12 @@ def distinct_rows(marks: Bools) -> tuple[Ints, Ints]:
     kind = np.uint64 if keys.shape[1] == 8 else np.dtype((np.void, keys.shape[1]))
     _, first, index = np.unique(keys.view(kind).ravel(), return_index=True, return_inverse=True)
     return first, index
+
+
+def _zones(names: list[str]) -> str:
+    if len(names) > _FEW:
+        return f"{len(names)} zones"
+    return f"zone{'s' * (len(names) > 1)} {joined(names)}"
 
 
 class Places:
@@ -43,7 +50,7 @@ class Places:
         marks[subject, zone] = True
         first, index = distinct_rows(marks)
         named = ([self._zones[z] for z in np.flatnonzero(row)] for row in marks[first])
-        return Words(index, [joined(n) if len(n) <= _MOST else f"{len(n)} zones" for n in named])
+        return Words(index, [_zones(names) for names in named])
 
     def periods(self, subject: Ints, period: Ints, size: int) -> Words:
         """For each subject, the periods that are listed beside it."""
@@ -57,17 +64,18 @@ class Places:
     def _text(self, marks: bytes) -> str:
         if marks not in self._known:
             spans, total = [run.span() for run in re.finditer(b"\1+", marks)], marks.count(1)
-            if total == self._periods > 1:
+            if total == self._periods > 2:
                 text = f"all {total} periods"
             elif len(spans) > _MOST:
-                text = f"{total} of the periods {self._span(spans[0][0], spans[-1][1])}"
+                text = f"{total} of the periods {self._span(spans[0][0], spans[-1][1], True)}"
             else:
-                text = f"period{'s' * (total > 1)} {joined([self._span(*s) for s in spans])}"
+                named = [self._span(start, end, len(spans) <= _FEW) for start, end in spans]
+                text = f"period{'s' * (total > 1)} {joined(named)}"
             self._known[marks] = text
         return self._known[marks]
 
-    def _span(self, start: int, end: int) -> str:
+    def _span(self, start: int, end: int, with_clock: bool) -> str:
         numbers = f"{start + 1}" + f"{_TO}{end}" * (end > start + 1)
-        if not self.clock:
+        if not (with_clock and self.clock):
             return numbers
         return f"{numbers} ({self.clock[start]}{_TO}{self.clock[end].replace('00:00', '24:00')})"

@@ -6,12 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats, Ints, total_by
-from dayahead.explain.places import Places
+from dayahead.arrays import Bools, Floats, total_by
+from dayahead.explain.book import Book
 from dayahead.market import NONE, Kind, Market
 from dayahead.market.income import as_paper_bids
 from dayahead.market.outcome import Outcome
-from dayahead.market.participants import participant_of
 from dayahead.pricing.catalogue import RULES
 from dayahead.pricing.rule import Rule
 
@@ -38,23 +37,23 @@ class Run:
         market: Market,
         outcome: Outcome,
         others: Mapping[str, Outcome],
-        places: Places | None = None,
+        usual: Book | None = None,
     ) -> None:
+        """`usual` is the book of the rules that count income terms as costs, if it is at hand."""
         self.given, self.outcome, self.others = market, outcome, others
         self.rule, self.proved = traits(outcome.summary["rule"]), is_proved(outcome)
-        self.market = self.as_settled(market)
-        self.places = places or Places(market)
-        steps = self.market.steps
+        self.holds_incomes = self.rule.income_condition and market.has_income_bids
+        self.book = book = usual if usual and not self.holds_incomes else Book(self.settled(market))
+        self.market, self.places, self.participant = book.market, book.places, book.participant
         # Per step: the MWh on offer and accepted, and the price by which it is judged.
-        self.offered = np.abs(steps.quantity) * market.hours
-        self.volume = outcome.dispatch.accepted * market.hours
+        self.offered, self.volume = book.offered, outcome.dispatch.accepted * market.hours
         self.price = market.products.step_prices(outcome.prices.price)
         # EUR/MWh by which it is in the money at its first price.
-        self.gap = (steps.price - self.price) * np.sign(steps.quantity)
+        self.gap = (self.market.steps.price - self.price) * book.sign
 
-    def as_settled(self, market: Market) -> Market:
+    def settled(self, market: Market) -> Market:
         """Minimum income terms are costs, or else no part of profit."""
-        if not (self.rule.income_condition and market.has_income_bids):
+        if not self.holds_incomes:
             return as_paper_bids(market)
         steps, bids = market.steps, market.bids
         withdrawn = np.append(self.outcome.bids.commitment < 0.5, False)[steps.bid]
@@ -65,41 +64,13 @@ class Run:
         )
 
     @cached_property
-    def step_unit(self) -> Ints:
-        """A bid's steps belong to the bid's unit."""
-        steps = self.market.steps
-        unit = steps.unit.copy()
-        unit[steps.owned] = self.market.bids.unit[steps.bid[steps.owned]]
-        return unit
-
-    @cached_property
-    def participant(self) -> Ints:
-        return participant_of(self.market.bids)
-
-    @cached_property
     def forgone(self) -> Floats:
         """Per bid, the lost opportunity of its whole group or family."""
         lost = self.outcome.bids.lost_opportunity
         return total_by(self.participant, lost, len(lost))[self.participant]
 
-    @cached_property
-    def bid_offer(self) -> Floats:
-        return self.per_bid(self.offered[self.market.steps.owned])
-
-    def per_bid(self, per_owned_step: Floats) -> Floats:
-        steps = self.market.steps
-        return total_by(steps.bid[steps.owned], per_owned_step, len(self.market.bids))
-
-    def per_unit(
-        self, per_step: Floats | None = None, per_bid: Floats | Bools | None = None
-    ) -> Floats:
-        size = len(self.market.units) + 1
-        total = np.zeros(size)
-        if per_step is not None:
-            total += total_by(self.step_unit + 1, per_step, size)
-        if per_bid is not None:
-            total += total_by(self.market.bids.unit + 1, per_bid, size)
-        return total[1:]
+    def per_unit(self, per_bid: Floats | Bools) -> Floats:
+        return total_by(self.market.bids.unit + 1, per_bid, len(self.market.units) + 1)[1:]
 
     @property
     def dispatch_name(self) -> str:

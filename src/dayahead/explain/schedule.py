@@ -13,7 +13,8 @@ def unit_schedule(market: Market, outcome: Outcome, code: str) -> dict[str, list
     """Columns of text by title, with a row for each period, zone and side in which it bids."""
     run, steps = Run(market, outcome, {}), market.steps
     unit = list(market.units.code).index(code)
-    rows = np.flatnonzero((run.step_unit == unit) & (steps.quantity != 0))
+    sides = run.book.units.sides
+    rows = sides.rows[sides.subject // 2 == unit]
     if not len(rows):
         return {}
     keys = np.column_stack([steps.period[rows], steps.zone[rows], steps.quantity[rows] > 0])

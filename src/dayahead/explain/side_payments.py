@@ -1,13 +1,12 @@
 """Who receives a run's side payments, and who funds them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from dayahead.arrays import Floats, Ints
-from dayahead.explain.merit import Holding
-from dayahead.explain.names import unit_title
+from dayahead.explain.names import bid_label, unit_title
 from dayahead.explain.places import joined
 from dayahead.explain.run import VISIBLE, Run
 from dayahead.explain.styles import STYLES
@@ -15,6 +14,8 @@ from dayahead.market import NONE
 from dayahead.phrases import count
 
 _MOST = 5
+# EUR. A smaller loss is rounding.
+_NOISE = 1e-9
 
 
 class Told(NamedTuple):
@@ -46,49 +47,53 @@ def _largest(amounts: Floats, most: int = _MOST) -> Ints:
     return rows[np.argsort(-amounts[rows], kind="stable")][:most]
 
 
-def _shares(names: list[str], amounts: Floats, rows: Ints) -> str:
-    """These rows by name, and the others together."""
-    parts = [f"{_eur(amounts[row])} to {name}" for name, row in zip(names, rows, strict=True)]
-    others, rest = int((amounts > 1e-9).sum()) - len(rows), amounts.sum() - amounts[rows].sum()
-    if rest >= VISIBLE:
-        parts.append(f"{_eur(rest)} to {count(others, 'other')}")
-    return joined(parts)
+def _the_rest(amounts: Floats, named: Ints) -> Iterator[str]:
+    others, rest = int((amounts > _NOISE).sum()) - len(named), amounts.sum() - amounts[named].sum()
+    if len(named) and rest >= VISIBLE:
+        yield f"The remaining {_eur(rest)} go to {count(others, 'other')}."
 
 
 def _to_bids(run: Run, related: list[str]) -> Iterator[str]:
     bids, paid = run.market.bids, run.outcome.bids.make_whole
-    if len(rows := _largest(paid)):
-        related += list(bids.id[rows])
-        names = [
-            bids.id[row] + (f" of {unit_title(run.market, unit)}" if unit != NONE else "")
-            for row, unit in zip(rows, bids.unit[rows], strict=True)
-        ]
-        yield f"Bids receive {_eur(paid.sum())}: {_shares(names, paid, rows)}."
+    if paid.sum() < VISIBLE:
+        return
+    yield f"Bids that are accepted at a loss receive {_eur(paid.sum())}."
+    for row in (largest := _largest(paid)):
+        related.append(bids.id[row])
+        yield f"{_eur(paid[row])} go to {bids.id[row]}, a {bid_label(run.market, row)}."
+    yield from _the_rest(paid, largest)
 
 
 def _to_steps(run: Run, related: list[str]) -> Iterator[str]:
     market, paid = run.market, run.outcome.dispatch.make_whole
     if paid.sum() < VISIBLE:
         return
-    steps, units = market.steps, len(market.units)
-    rows = np.flatnonzero(paid > 1e-9)
+    steps, units, rows = market.steps, len(market.units), np.flatnonzero(paid > _NOISE)
+    buys = steps.quantity[rows] > 0
+    sides = {"purchases": paid[rows[buys]].sum(), "sales": paid[rows[~buys]].sum()}
+    yield f"Convex steps that are accepted out of the money receive {_parts(sides)}."
+    if not run.rule.marginal_prices:
+        yield run.off_merit
     # Steps without a unit are known by their zone and side.
-    unnamed = units + 2 * steps.zone[rows] + (steps.quantity[rows] > 0)
+    unnamed = units + 2 * steps.zone[rows] + buys
     receiver = np.where(steps.unit[rows] == NONE, unnamed, steps.unit[rows])
-    held = Holding(run, rows, receiver, units + 2 * len(market.zones))
-    amounts, periods, names = held.sum_of(paid), held.periods(), []
+    held = run.book.holding(rows, receiver, units + 2 * len(market.zones))
+    amounts, periods = held.sum_of(paid), held.periods
     for row in (largest := _largest(amounts)):
         if row < units:
             name = unit_title(market, row)
             related.append(market.units.code[row])
         else:
-            zone, buys = divmod(row - units, 2)
-            name = f"{'buyers' if buys else 'sellers'} in {market.zones[zone]}"
-        names.append(f"{name} in {periods.texts[periods.index[row]]}")
-    among = f": {_shares(names, amounts, largest)}" * bool(names)
-    yield f"Convex steps that are accepted out of the money receive {_eur(paid.sum())}{among}."
-    if not run.rule.marginal_prices:
-        yield run.off_merit
+            zone, side = divmod(row - units, 2)
+            name = f"{'buyers' if side else 'sellers'} in zone {market.zones[zone]}"
+            name += " that have no unit" * bool(units)
+        yield f"{_eur(amounts[row])} go to {name}, for {periods.texts[periods.index[row]]}."
+    yield from _the_rest(amounts, largest)
+
+
+def _parts(amounts: Mapping[str, float]) -> str:
+    least = min(VISIBLE, max(amounts.values()))
+    return joined([f"{_eur(eur)} for {what}" for what, eur in amounts.items() if eur >= least])
 
 
 def _to_network(run: Run) -> Iterator[str]:
@@ -105,18 +110,20 @@ def _funding(run: Run, related: list[str]) -> Iterator[str]:
     quantity = run.market.steps.quantity
     total = steps.levy.sum() + bids.levy.sum()
     buyers = steps.levy[quantity > 0].sum()
-    buyers += bids.levy[run.per_bid(quantity[run.market.steps.owned]) > 0].sum()
+    buyers += bids.levy[run.book.bids.sum_of(quantity) > 0].sum()
     if total >= VISIBLE:
         yield (
             f"A levy of {STYLES['rate'].text(summary['levy'])} EUR per accepted MWh raises "
             f"{_eur(total)}: {_eur(buyers)} from buyers and {_eur(total - buyers)} from sellers. "
             "No step or bid pays more than its surplus."
         )
-    by_unit = run.per_unit(steps.levy, bids.levy)
+    held = run.book.units
+    by_unit = held.sum_of(steps.levy) + run.per_unit(bids.levy)
     if len(rows := _largest(by_unit, 3)):
         related += list(run.market.units.code[rows])
-        payers = [f"{_eur(by_unit[row])} from {unit_title(run.market, row)}" for row in rows]
-        yield f"Among units, the most comes as {joined(payers)}."
+        payers = [f"{unit_title(run.market, row)} with {_eur(by_unit[row])}" for row in rows]
+        who = "units that pay most are" if len(rows) > 1 else "unit that pays most is"
+        yield f"The {who} {joined(payers)}."
     if summary["network_levy"] >= VISIBLE:
         yield f"All surplus is used up, so congestion rent pays {_eur(summary['network_levy'])}."
     if summary["unfunded"] >= VISIBLE:
@@ -130,8 +137,8 @@ def _lost_opportunity(run: Run) -> Iterator[str]:
         "convex steps": outcome.dispatch.lost_opportunity.sum(),
         "the network": outcome.summary["network_lost_opportunity"],
     }
-    if shown := [f"{_eur(lost)} for {who}" for who, lost in parts.items() if lost >= VISIBLE]:
+    if sum(parts.values()) >= VISIBLE:
         yield (
             "Lost opportunity, the gain from choosing one's own schedule at these prices, is "
-            f"{joined(shown)}. It is reported, and only actual losses are paid."
+            f"{_parts(parts)}. It is reported, and only actual losses are paid."
         )

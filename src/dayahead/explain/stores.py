@@ -3,16 +3,16 @@
 import numpy as np
 
 from dayahead.arrays import Bools
-from dayahead.explain.merit import Holding
-from dayahead.explain.run import DUST, VISIBLE
+from dayahead.explain.book import Holding
+from dayahead.explain.run import DUST, VISIBLE, Run
 from dayahead.explain.script import Script
 from dayahead.explain.verdicts import Verdict
 from dayahead.market.stores import storage_schedule, stores_of
 from dayahead.settlement.accounts import CENT
 
 
-def describe_stores(script: Script, held: Holding, among: Bools) -> None:
-    run, market, results = held.run, held.run.market, held.run.outcome.bids
+def describe_stores(script: Script, run: Run, held: Holding, among: Bools) -> None:
+    market, results = run.market, run.outcome.bids
     bids, stores, rows = market.bids, stores_of(market), np.flatnonzero(market.bids.is_storage)
     power, cost = np.zeros(script.size), np.zeros(script.size)
     power[rows], cost[rows] = stores.power, stores.cost

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from dayahead.arrays import Floats, Ints
+from dayahead.arrays import Floats
 
 
 class Style(NamedTuple):
@@ -26,16 +25,15 @@ class Style(NamedTuple):
         """The limit, counted in fine steps and in coarse ones."""
         return round(self.limit * 10**self.fine), round(self.limit * 10**self.coarse)
 
-    def codes(self, values: ArrayLike) -> Ints:
+    def codes(self, values: Floats | float) -> Floats:
         size, (fine, coarse) = np.abs(values), self._ranks
-        small = np.floor(size * 10**self.fine + 0.5)
-        code = np.where(small < fine, small, np.floor(size * 10**self.coarse + 0.5) + fine - coarse)
-        return (np.sign(values) * code).astype(np.int64)
+        small, large = (np.floor(size * 10**digits + 0.5) for digits in (self.fine, self.coarse))
+        return np.copysign(np.minimum(small, large + (fine - coarse)), values)
 
-    def values(self, codes: Ints) -> Floats:
+    def values(self, codes: Floats) -> Floats:
         size, (fine, coarse) = np.abs(codes), self._ranks
-        large = (size - fine + coarse) / 10**self.coarse
-        return np.sign(codes) * np.where(size < fine, size / 10**self.fine, large)
+        large = (size - (fine - coarse)) / 10**self.coarse
+        return np.copysign(np.maximum(size / 10**self.fine, large), codes)
 
     def text(self, value: float) -> str:
         code, (fine, coarse) = int(self.codes(value)), self._ranks

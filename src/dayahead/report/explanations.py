@@ -7,21 +7,24 @@ for, each as its distance from a guess that the page can repeat.
 
 import json
 import zlib
-from collections.abc import Hashable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from dayahead.arrays import Floats, Ints, repeats
+from dayahead.arrays import Bools, Floats, Ints
 from dayahead.explain.bids import bid_script
+from dayahead.explain.book import Book
 from dayahead.explain.names import bid_label, unit_label
-from dayahead.explain.places import Places, distinct_rows
+from dayahead.explain.places import distinct_rows
 from dayahead.explain.run import VISIBLE, Run
 from dayahead.explain.script import SLOT, Script, per
 from dayahead.explain.side_payments import side_payments
 from dayahead.explain.styles import STYLES
 from dayahead.explain.units import unit_script
 from dayahead.market import Market
+from dayahead.market.income import as_paper_bids
 from dayahead.market.outcome import Outcome
 
 # What a figure is likely to be, in postfix notation, from those without a guess and those above
@@ -121,8 +124,8 @@ def pack_explanations(
 
     The bytes are counted after gzip and base64. Side payments are told whatever the budget.
     """
-    places, listed, size = Places(market), market.units, len(market.bids)
-    runs = [Run(market, outcome, outcomes, places) for outcome in outcomes.values()]
+    book, listed, size = Book(as_paper_bids(market)), market.units, len(market.bids)
+    runs = [Run(market, outcome, outcomes, book) for outcome in outcomes.values()]
     scripts = {"bid": list(map(bid_script, runs)), "unit": list(map(unit_script, runs))}
     told = [side_payments(run)._asdict() for run in runs]
     order, stake = _by_importance(market, runs, scripts["unit"])
@@ -162,9 +165,9 @@ def _by_importance(market: Market, runs: list[Run], units: list[Script]) -> tupl
     for run, script in zip(runs, units, strict=True):
         bids, figures = run.outcome.bids, script.columns
         of_bids = np.maximum(bids.make_whole * bids.pab, run.forgone * bids.prb)
-        of_units = np.maximum(figures["make_whole"], run.per_unit(per_bid=of_bids))
+        of_units = np.maximum(figures["make_whole"], run.per_unit(of_bids))
         stake = np.maximum(stake, np.concatenate([of_bids, of_units * (of_units >= VISIBLE)]))
-        offer = np.concatenate([run.bid_offer, figures["sell_offer"] + figures["buy_offer"]])
+        offer = np.concatenate([run.book.bids.offer, run.book.units.offer])
     is_unit = np.arange(len(stake)) >= size
     present = ~is_unit | (offer > 0) | np.isin(np.arange(len(stake)) - size, market.bids.unit)
     order = np.lexsort((-offer, is_unit, -stake))
@@ -181,42 +184,48 @@ def _packed_scripts(
     scripts: list[Script], rows: Ints, directory: Directory, words: _Numbering
 ) -> list[dict[str, Any]]:
     """Each rule's script, as its differences from the one before."""
-    packed, last_form = [], np.zeros(len(rows), int)
-    # Per slot, how far the last rule that had it was from its guess.
-    surprises: dict[str, Floats] = {}
+    packed, last_forms = [], np.zeros(len(rows), int)
+    surprises: dict[str, Floats] = defaultdict(lambda: np.zeros(len(rows)))
     for script in scripts:
-        applies = np.array([line.applies[rows] for line in script.lines], bool)
-        applies = applies.reshape(len(script.lines), len(rows))
+        applies = np.array([line.applies for line in script.lines], bool)
+        applies = applies.reshape(len(script.lines), script.size).take(rows, axis=1)
         patterns = directory.patterns.of((line.part, line.pattern) for line in script.lines)
         first, kind = distinct_rows(applies.T)
-        forms = directory.forms.of(tuple(patterns[applies[:, row]].tolist()) for row in first)
-        slots: dict[str, tuple[str, list[int]]] = {}
-        for line in np.flatnonzero(applies.any(axis=1)).tolist():
-            for name, style in SLOT.findall(script.lines[line].pattern):
-                slots.setdefault(name, (style, []))[1].append(line)
-        known: dict[str, Floats] = {}
-        columns = []
-        for name in [*sorted(slots.keys() - _GUESSES.keys()), *filter(slots.get, _GUESSES)]:
-            (style, lines), column = slots[name], script.columns[name]
-            used = np.flatnonzero(applies[lines].any(axis=0))
-            surprise = surprises.setdefault(name, np.zeros(len(rows)))
-            if style:
-                codes = STYLES[style].codes(column[rows[used]])
-                guess = _guess(name, known, used)
-                expected = STYLES[style].codes((guess + surprise[used]).clip(*_GUESS_RANGE))
-                known[name] = np.zeros(len(rows))
-                known[name][used] = STYLES[style].values(codes)
-                surprise[used] = known[name][used] - guess
-            else:
-                distinct, index = np.unique(column.index[rows[used]], return_inverse=True)
-                codes = words.of(column.texts[i] for i in distinct.tolist())[index]
-                expected = surprise[used].astype(np.int64)
-                surprise[used] = codes
-            columns.append(codes - expected)
-        form = forms[kind]
-        packed.append({"forms": _digits(form - last_form), "figures": _digits(*columns)})
-        last_form = form
+        forms = directory.forms.of(tuple(patterns[applies[:, row]].tolist()) for row in first)[kind]
+        figures = _figures(script, rows, applies, surprises, words)
+        packed.append({"forms": _digits(forms - last_forms), "figures": _digits(*figures)})
+        last_forms = forms
     return packed
+
+
+def _figures(
+    script: Script, rows: Ints, applies: Bools, surprises: dict[str, Floats], words: _Numbering
+) -> Iterator[Floats]:
+    """For each slot, its codes less the expected ones, in the rows that have it.
+
+    `surprises` keeps how far each figure was from its guess: the next rule is likely to repeat it.
+    """
+    slots: dict[str, tuple[str, Bools]] = {}
+    for line in np.flatnonzero(applies.any(axis=1)):
+        for name, style in SLOT.findall(script.lines[line].pattern):
+            slots[name] = style, applies[line] | slots.get(name, (style, False))[1]
+    known: dict[str, Floats] = {}
+    for name in [*sorted(slots.keys() - _GUESSES.keys()), *filter(slots.get, _GUESSES)]:
+        (style, has_slot), column, surprise = slots[name], script.columns[name], surprises[name]
+        (used,) = has_slot.nonzero()
+        if style:
+            guess = _guess(name, known, used)
+            near = (guess + surprise[used]).clip(*_GUESS_RANGE)
+            codes, expected = STYLES[style].codes(np.array([column[rows[used]], near]))
+            known[name], values = np.zeros(len(rows)), STYLES[style].values(codes)
+            known[name][used], surprise[used] = values, values - guess
+        else:
+            index = column.index[rows[used]]
+            numbers, distinct = np.zeros(len(column.texts)), np.bincount(index).nonzero()[0]
+            numbers[distinct] = words.of(column.texts[i] for i in distinct)
+            codes, expected = numbers[index], surprise[used]
+            surprise[used] = codes
+        yield codes - expected
 
 
 def _guess(name: str, known: Mapping[str, Floats], rows: Ints) -> Floats:
@@ -231,11 +240,16 @@ def _guess(name: str, known: Mapping[str, Floats], rows: Ints) -> Floats:
     return stack[0] if stack else nothing
 
 
-def _digits(*columns: Ints) -> str:
-    """Whole numbers as text: the sign in the lowest bit, then five bits and a "more" per letter."""
-    numbers = np.concatenate([np.zeros(0, np.int64), *columns])
-    folded = 2 * np.abs(numbers) - (numbers < 0)
-    lengths = 1 + np.searchsorted(32 ** np.arange(1, 12), folded, side="right")
-    number, place = repeats(lengths)
-    digit = (folded[number] >> 5 * place & 31) + 32 * (place < lengths[number] - 1)
-    return _DIGITS[digit].tobytes().decode()
+def _digits(*columns: Ints | Floats) -> str:
+    """Whole numbers as text, with the sign in the lowest bit.
+
+    A letter is five bits, and a sixth for "more". The first word has every number's lowest letter,
+    the second the next letter of those that have more, and so on.
+    """
+    numbers = np.concatenate([np.zeros(0), *columns]).astype(np.int64)
+    left, words = (numbers << 1) ^ (numbers >> 63), []
+    while len(left):
+        has_more = left > 31
+        words.append(_DIGITS[left & 31 | has_more * 32].tobytes().decode())
+        left = left[np.flatnonzero(has_more)] >> 5
+    return " ".join(words)

@@ -19,13 +19,11 @@ function whyStyle([fine, limit, coarse, least]) {
   const shift = edge - Math.round(limit * large);
   return {
     code(value) {
-      const code = Math.floor(Math.abs(value) * small + 0.5);
-      const size = code < edge ? code : Math.floor(Math.abs(value) * large + 0.5) + shift;
-      return Math.sign(value) * size;
+      const [exact, rough] = [small, large].map((per) => Math.floor(Math.abs(value) * per + 0.5));
+      return Math.sign(value) * Math.min(exact, rough + shift);
     },
     value(code) {
-      const size = Math.abs(code);
-      return Math.sign(code) * (size < edge ? size / small : (size - shift) / large);
+      return Math.sign(code) * Math.max(Math.abs(code) / small, (Math.abs(code) - shift) / large);
     },
     text(code) {
       const size = Math.abs(code);
@@ -39,21 +37,22 @@ function whyStyle([fine, limit, coarse, least]) {
   };
 }
 
+// The inverse of `_digits`.
 function whyNumbers(text) {
-  const numbers = [];
-  let folded = 0;
+  const words = text.split(" ");
+  const folded = new Array(words[0].length).fill(0);
+  let unfinished = [...folded.keys()];
   let weight = 1;
-  for (let i = 0; i < text.length; i++) {
-    const letter = text.charCodeAt(i);
-    const digit = letter - (letter > 92 ? 49 : 48);
-    folded += (digit % 32) * weight;
+  for (const word of words) {
+    unfinished = unfinished.filter((number, i) => {
+      const letter = word.charCodeAt(i);
+      const digit = letter - (letter > 92 ? 49 : 48);
+      folded[number] += (digit % 32) * weight;
+      return digit >= 32;
+    });
     weight *= 32;
-    if (digit < 32) {
-      numbers.push(folded % 2 ? -(folded + 1) / 2 : folded / 2);
-      [folded, weight] = [0, 1];
-    }
   }
-  return numbers;
+  return folded.map((number) => (number % 2 ? -(number + 1) / 2 : number / 2));
 }
 
 function whyGuess(formula, known, row) {
