@@ -95,7 +95,8 @@ def _opened(frame: pd.DataFrame, layout: Layout) -> Opened:
     def cells_at(place: int) -> Cells | None:
         if place < len(header):
             return _cells(frame.iloc[:, place])
-        return _cells(pd.Series(levels[place - len(header)][1]))
+        _, values = levels[place - len(header)]
+        return _cells(pd.Series(values, dtype=values.dtype))
 
     headings = [*header, *(heading for heading, _ in levels)]
     return Opened(file, layout, Grid.of(layout, file, headings, None, rows, cells_at), False)
