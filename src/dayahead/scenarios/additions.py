@@ -59,8 +59,8 @@ def with_additions(market: Market, add: Any) -> tuple[Market, list[str], Origin]
             notes.append(f"Added bids belong to units that the market has: {listed(shared)}.")
         strays = [_stray(path) for path in others if not is_synthetic_label(path.name)]
         ignored = [f"These files are not recognised, and ignored: {listed(strays)}."] * bool(strays)
-        notes += [f"In the addition {name}: {note}" for note in book.origin.notes]
-        warnings += [f"In the addition {name}: {w}" for w in (*book.origin.warnings, *ignored)]
+        notes += [f"In the tables of {name!r}: {note}" for note in book.origin.notes]
+        warnings += [f"In the tables of {name!r}: {w}" for w in (*book.origin.warnings, *ignored)]
         is_made_up = market.origin.synthetic or book.origin.synthetic or len(strays) < len(others)
         market = replace(_joined(market, book), origin=replace(market.origin, synthetic=is_made_up))
         names.append(name)
