@@ -2,12 +2,14 @@
 
 import re
 from collections import Counter
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
 from dayahead.explain import explain
+from dayahead.explain.verdicts import Verdict
 from dayahead.market import NONE, Kind
 from tests.explain.runs import FAMILIES, sections, seeded
 
@@ -242,7 +244,8 @@ def check_market(market, outcomes):
     return verdicts
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_what_is_said_is_true(family):
-    verdicts = sum((check_market(*seeded(family, seed)) for seed in range(SEEDS)), Counter())
-    assert len(verdicts) >= 12
+def test_what_is_said_is_true():
+    # The last has a block that is passed over, which is rare.
+    cases = (seeded(*key) for key in [*product(FAMILIES, range(SEEDS)), ("exchange", 12)])
+    verdicts = sum((check_market(*case) for case in cases), Counter())
+    assert set(verdicts) == set(Verdict)

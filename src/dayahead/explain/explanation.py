@@ -102,9 +102,7 @@ def _overview(run: Run) -> list[Section]:
     rows = np.flatnonzero(results.pab | results.prb)
     rows = rows[np.argsort(-bids.columns["stake"][rows], kind="stable")] if len(rows) else rows
     accepted, rejected = (count(int(flags.sum()), "bid") for flags in (results.pab, results.prb))
-    counts = [
-        f"The run has {accepted} paradoxically accepted, and {rejected} paradoxically rejected."
-    ]
+    counts = [f"Paradoxically accepted: {accepted}. Paradoxically rejected: {rejected}."]
     counts = counts if len(rows) else ["No bid is paradoxically accepted or rejected."]
     if len(rows) > _MOST_PARADOXES:
         counts.append(f"The {_MOST_PARADOXES} with the largest amounts follow.")
@@ -119,7 +117,7 @@ def bid_section(run: Run, bids: Script, row: int) -> Section:
     return Section(
         run.market.bids.id[row],
         "bid",
-        bid_label(run.market, row),
+        bid_label(run.given, row),
         bids.read(row, "verdict")[0],
         tuple(bids.read(row, "sentence")),
         tuple(dict.fromkeys(bids.read(row, "related"))),

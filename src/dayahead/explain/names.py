@@ -57,7 +57,7 @@ def _nearest(market: Market, name: str) -> str:
         return " This market has convex steps alone, and names no units."
     key = word_key(name)[:100]
     close = sorted((known for known in titles if key and key in known), key=len)
-    close += get_close_matches(key, titles, _OFFERED, 0.6)
-    close = close or get_close_matches(key, titles, _OFFERED, 0)
+    for likeness in (0.6, 0):
+        close = close or get_close_matches(key, titles, _OFFERED, likeness)
     nearest = list(dict.fromkeys(titles[known] for known in close))
     return f" The nearest: {', '.join(nearest[:_OFFERED])}."

@@ -22,7 +22,9 @@ VISIBLE = 0.005
 
 def traits(rule: str) -> Rule:
     """Of a rule that this release lacks, nothing is assumed."""
-    return RULES.get(rule) or Rule(title=rule, phrase=rule, meaning="", keeps_best_welfare=False)
+    # Its phrase becomes part of patterns, where braces are slots.
+    phrase = rule.replace("{", "(")
+    return RULES.get(rule) or Rule(title=rule, phrase=phrase, meaning="", keeps_best_welfare=False)
 
 
 def is_proved(outcome: Outcome) -> bool:

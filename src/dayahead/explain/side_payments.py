@@ -60,7 +60,7 @@ def _to_bids(run: Run, related: list[str]) -> Iterator[str]:
     yield f"Bids that are accepted at a loss receive {_eur(paid.sum())}."
     for row in (largest := _largest(paid)):
         related.append(bids.id[row])
-        yield f"{_eur(paid[row])} go to {bids.id[row]}, a {bid_label(run.market, row)}."
+        yield f"{_eur(paid[row])} go to {bids.id[row]}, a {bid_label(run.given, row)}."
     yield from _the_rest(paid, largest)
 
 
@@ -142,3 +142,5 @@ def _lost_opportunity(run: Run) -> Iterator[str]:
             "Lost opportunity, the gain from choosing one's own schedule at these prices, is "
             f"{_parts(parts)}. It is reported, and only actual losses are paid."
         )
+        if run.holds_incomes:
+            yield "It leaves out minimum income terms, so it cannot be compared with other rules'."

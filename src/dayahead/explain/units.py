@@ -23,6 +23,10 @@ def unit_script(run: Run) -> Script:
         for name in ("profit", "make_whole", "levy")
     )
     describe_settlement(script, run, volume > DUST, profit, make_whole, levy)
+    script.say(
+        (make_whole >= VISIBLE) & (profit + make_whole >= VISIBLE),
+        "Losses are paid back by step and by bid, whatever the unit gains elsewhere.",
+    )
 
     merit = Merit(run, held, held.take(steps.bid) == NONE)
     merit.describe(script, everyone, "its convex steps")
