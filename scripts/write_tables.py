@@ -1,7 +1,8 @@
-"""Write summary.csv and the paper's tables."""
+"""Write summary.csv, the tables across all runs beside it, and the paper's tables."""
 
 from pathlib import Path
 
+from dayahead.report.study import write_study
 from dayahead.report.tables import write_summary, write_tables
 from dayahead.workflow.jobs.aggregation import building, parser_for_runs
 
@@ -12,4 +13,5 @@ if __name__ == "__main__":
     args = parser.parse_args()
     with building(args.summary, args):
         write_summary(args.runs, args.summary)
+        write_study(args.runs, args.summary.parent)
         write_tables(args.runs, args.out)

@@ -2,10 +2,12 @@
 
 import json
 from dataclasses import replace
+from datetime import date
 
 from dayahead.clearing.run import record_failure, run_rule
 from dayahead.errors import Fault, InputError
-from dayahead.market import NodePrices, Origin, Units
+from dayahead.market import Kind, NodePrices, Origin, Units
+from dayahead.scenarios import vary
 from tests.support.books import bid, block, book, buy, line, sell, store
 
 PAPER_RULES = ("chp", "ip", "european")
@@ -54,6 +56,30 @@ ARBITRAGE = named(
         stores=[store(10, 30, efficiency=0.8, cost=1, initial=5)],
     ),
 )
+# Example 1.1 with units. Two owners share the plant, and nobody knows who runs the peaker.
+OWNED = named(
+    "owned",
+    book(
+        *(buy(10, 300, unit=0), buy(14, 10), sell(13, 100, unit=2)),
+        bid(sell(12, 40, min_ratio=11 / 12), id="C", unit=1),
+        units=Units.of(
+            code=["CITY", "PLANT", "PEAK"],
+            name=["The city", "The plant", ""],
+            technology=["Retail", "Coal", ""],
+            owner=["North", "North (25%) + South (75%)", ""],
+        ),
+    ),
+)
+# At 10 the plant's income falls short, so `european_mic` withdraws it and the price is 50. With
+# its terms as costs it sells 10 MWh at 20 under `ip`, and loses its fixed cost of 100.
+MINIMUM_INCOME = named(
+    "old",
+    book(
+        *(buy(10, 100), sell(20, 50)),
+        bid(sell(12, 10), kind=Kind.MIN_INCOME, fixed_cost=100, variable_cost=20),
+    ),
+)
+ALL_FOUR = (*PAPER_RULES, "european_mic")
 
 HOSTILE_NAMES = [
     "</script><script>window.injected=1</script><!--",
@@ -75,7 +101,7 @@ def hostile_market(name):
         *(block(sell(200, 60), id="D", unit=0), block(buy(200, 90), id=name, unit=0)),
         lines=[line(0, 1, 0.5)],
         zones=(name, "other"),
-        units=Units.of(code=[name], name=[name]),
+        units=Units.of(code=[name], name=[name], technology=[name], owner=[name]),
     )
     return named(name, market, warnings=(name,), notes=(name,), from_published=(name,))
 
@@ -121,10 +147,24 @@ def timed_out(runs, folder, rule, bound):
     return copied(runs, folder, only=rule, **changes)
 
 
-def along_sweep(value):
+def along_sweep(value, parameter="demand_scale", **others):
     return dict(
-        scenario=f"load-{value}", sweep="load", sweep_parameter="demand_scale", sweep_value=value
+        scenario=f"load-{value}",
+        sweep="load",
+        sweep_parameter=parameter,
+        sweep_value=value,
+        settings={"scenario": {parameter: value, **others}},
     )
+
+
+def in_scenario(market, folder, name, rules=PAPER_RULES, **changes):
+    return solve(
+        vary(market, **changes), folder, rules, scenario=name, settings={"scenario": changes}
+    )
+
+
+def on_day(market, day, time_zone="Europe/Madrid"):
+    return replace(market, name=f"day-{day}", date=date.fromisoformat(day), time_zone=time_zone)
 
 
 def load_sweep(folder):

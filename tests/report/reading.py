@@ -8,16 +8,24 @@ from html.parser import HTMLParser
 
 
 class Markup(HTMLParser):
-    """A fragment's text, its tags, and its tables by class as rows of cell texts."""
+    """A fragment's text, its tags, and its tables by class as rows of cell texts.
 
-    def __init__(self, html):
+    With `controls`, it leaves out the blocks that are shown only for other values of them.
+    """
+
+    def __init__(self, html, **controls):
         super().__init__()
+        self._controls, self._hidden_depth = controls, 0
         self.tags, self._tables, self._parts, self._cell = set(), [], [], None
         self.feed(html)
         self.text = " ".join("".join(self._parts).split())
 
     def handle_starttag(self, tag, attrs):
         self.tags.add(tag)
+        control, value = (dict(attrs).get(key) for key in ("data-when", "data-is"))
+        if self._hidden_depth or (tag == "div" and self._controls.get(control, value) != value):
+            self._hidden_depth += tag == "div"
+            return
         if tag == "table":
             self._tables.append(((dict(attrs).get("class") or "").split(), []))
         elif tag == "tr":
@@ -28,11 +36,15 @@ class Markup(HTMLParser):
             self.handle_data(" ")
 
     def handle_endtag(self, tag):
-        if tag in ("td", "th"):
+        if self._hidden_depth:
+            self._hidden_depth -= tag == "div"
+        elif tag in ("td", "th"):
             self._tables[-1][1][-1].append(" ".join("".join(self._cell).split()))
             self._cell = None
 
     def handle_data(self, data):
+        if self._hidden_depth:
+            return
         self._parts.append(data.replace("\N{MINUS SIGN}", "-"))
         if self._cell is not None:
             self._cell.append(self._parts[-1])
@@ -49,8 +61,11 @@ class Markup(HTMLParser):
 class View:
     def __init__(self, packed):
         content = json.loads(gzip.decompress(base64.b64decode(packed)))
-        self.markup = Markup("".join(content["html"].values()))
-        self.charts, self.curves = content["charts"], content["curves"]
+        self.html, self.charts, self.curves = map(content.get, ("html", "charts", "curves"))
+        self.markup = Markup(self.html)
+
+    def showing(self, **controls):
+        return Markup(self.html, **controls)
 
     def data(self, chart, *names, **chosen):
         """These columns of the chart's rows that have the chosen values."""
@@ -67,10 +82,15 @@ class Report:
     def _script(self, name):
         return re.search(rf'id="{name}">(.*?)</script>', self.html)[1]
 
-    def choices(self, kind):
-        return [tuple(choice) for choice in json.loads(self._script("index"))["choices"][kind]]
+    def choices(self, view):
+        return json.loads(self._script("index"))["choices"].get(view, [])
 
-    def view(self, kind, name=None, variant=""):
-        """By default the one that the page opens with."""
-        index = self.choices(kind).index((name, variant)) if name else 0
-        return View(self._script(f"{kind}-{index}"))
+    def view(self, name, **state):
+        """The first that fits, against the usual baseline unless another is named."""
+        (index, _), *_ = [
+            (index, choice)
+            for index, choice in enumerate(self.choices(name))
+            if state.items() <= choice.items()
+            and ("baseline" in state or "baseline" not in choice or choice["usual"])
+        ]
+        return View(self._script(f"{name}-{index}"))

@@ -37,7 +37,7 @@ def test_the_drawn_curves_cross_at_the_price(report, tmp_path, network):
         # Ramps may hold a bid off its curve, and a fixed exchange may have nobody to serve it.
         free = market.bids.having(ramp_up=np.inf, ramp_down=np.inf)
         market = replace(market, bids=free, exchanges=Exchanges.of())
-        (packed,) = report(solve(market, tmp_path / str(seed), ["ip"])).view("instance").curves
+        (packed,) = report(solve(market, tmp_path / str(seed), ["ip"])).view("day").curves
         for node in range(market.nodes):
             supply, demand = (volume_range(packed, "ip", 2 * node + side) for side in (0, 1))
             assert max(supply[0], demand[0]) <= min(supply[1], demand[1]) + 0.05, (seed, node)
@@ -59,7 +59,7 @@ def test_thinned_curves_keep_their_volume_and_the_steps_near_the_price(tmp_path)
 def test_fixed_exchanges_shift_the_curves(report, tmp_path):
     exported = Exchanges.of(zone=[0], period=[0], quantity=[15.0])
     market = book(buy(10, 100), sell(20, 5), sell(20, 50), exchanges=exported)
-    (packed,) = report(solve(market, tmp_path, ["ip"])).view("instance").curves
+    (packed,) = report(solve(market, tmp_path, ["ip"])).view("day").curves
     assert [volume_range(packed, "ip", side) for side in (0, 1)] == [(20, 40), (25, 25)]
 
 
@@ -123,7 +123,7 @@ def test_long_steps_are_offered_at_their_price_and_then_fixed(report, tmp_path):
     # At a mean price of 30 it sells all, though period 1 alone would not pay it.
     first, second = (sell(50, 10), buy(20, 90)), (sell(50, 50, period=2), buy(20, 90, period=2))
     market = book(*first, *second, sell(8, 25, duration=2), sell(4, 35, duration=2))
-    view = report(solve(market, tmp_path, ["ip"])).view("instance")
+    view = report(solve(market, tmp_path, ["ip"])).view("day")
     (packed,) = view.curves
     chosen = packed["rules"]["ip"]
     assert (chosen["price"], chosen["fixed"]) == ([10, 50], [8, 0, 8, 0])
@@ -133,7 +133,7 @@ def test_long_steps_are_offered_at_their_price_and_then_fixed(report, tmp_path):
 
 
 def test_storage_is_fixed_and_has_no_price_on_the_curves(report, tmp_path):
-    view = report(solve(ARBITRAGE, tmp_path, ["ip"])).view("instance")
+    view = report(solve(ARBITRAGE, tmp_path, ["ip"])).view("day")
     (packed,) = view.curves
     assert packed["rules"]["ip"]["fixed"] == [0, 10, 8, 0]
     assert packed["prices"] == [10, 90, 50, 90]
@@ -141,7 +141,7 @@ def test_storage_is_fixed_and_has_no_price_on_the_curves(report, tmp_path):
 
 
 def test_a_plain_market_carries_nothing_of_the_other_kinds(report, tmp_path):
-    view = report(solve(book(buy(5, 50), block(sell(5, 10))), tmp_path, ["ip"])).view("instance")
+    view = report(solve(book(buy(5, 50), block(sell(5, 10))), tmp_path, ["ip"])).view("day")
     assert "ends" not in view.curves[0] and "storage" not in view.charts
     for word in ("slope", "long step", "stor"):
         assert word not in view.markup.text.lower()
@@ -150,7 +150,7 @@ def test_a_plain_market_carries_nothing_of_the_other_kinds(report, tmp_path):
 def test_curves_with_every_kind_of_order_cross_at_the_price(report, tmp_path):
     kinds = dict(interpolated=0.6, long=0.2, storage=3, patterns=2)
     market = generate_market("blocks", 2, zones=2, periods=6, bids=8, steps=4800, **kinds)
-    (packed,) = report(solve(market, tmp_path, ["ip", "european"])).view("instance").curves
+    (packed,) = report(solve(market, tmp_path, ["ip", "european"])).view("day").curves
     for rule in packed["rules"]:
         for node in range(market.nodes):
             supply, demand = (volume_range(packed, rule, 2 * node + side) for side in (0, 1))

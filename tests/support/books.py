@@ -45,8 +45,9 @@ def book(*orders, lines=(), stores=(), zones=None, periods=None, **rest):
     steps = [{**order, "bid": NONE} for order in orders if "steps" not in order]
     for index, terms in enumerate(bids):
         terms.setdefault("id", f"b{index}")
+        terms.setdefault("unit", NONE)
         steps += [{**step, "bid": index} for step in terms.pop("steps")]
-    usual = dict(stays=False, price_end=math.nan, duration=1)
+    usual = dict(stays=False, price_end=math.nan, duration=1, unit=NONE)
     steps = [{**usual, **step, "id": row} for row, step in enumerate(steps, 1)]
     used = [step["zone"] for step in steps] + [max(k["source"], k["sink"]) for k in lines]
     steps = long_steps(table(Steps, steps))

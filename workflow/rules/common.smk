@@ -7,7 +7,7 @@ import os
 import sys
 
 from dayahead.pricing.catalogue import RULES
-from dayahead.report import FIGURE_NAMES, PAGE_TABLES, TABLE_FILES
+from dayahead.report import FIGURE_NAMES, STUDY_FILES, TABLE_FILES
 from dayahead.storage.layout import MARKET_TABLES, RUN_TABLES
 from dayahead.workflow import ROOT, sizing
 from dayahead.workflow.paper import is_retrieved
@@ -84,9 +84,9 @@ def of_runs(runs, *names):
     return lambda wildcards: [f"{run_folder(run)}/{name}" for run in runs() for name in names]
 
 
-def report_check(files, runs=list):
+def report_check(files, runs=list, *options):
     """For a job that makes these files from these runs. It returns the job's fingerprint."""
-    return lambda wildcards: freshness.check_report(files, runs())
+    return lambda wildcards: freshness.check_report(files, runs(), *options)
 
 
 def report_mb(wildcards, input, attempt):

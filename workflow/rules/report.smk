@@ -1,4 +1,5 @@
 SUMMARY = "results/summary.csv"
+STUDY = {name: f"results/{file}" for name, file in STUDY_FILES.items()}
 TABLES = expand("results/tables/{file}", file=TABLE_FILES)
 SVG = expand("results/figures/{name}.svg", name=FIGURE_NAMES)
 PDF = expand("results/figures/{name}.pdf", name=FIGURE_NAMES)
@@ -7,22 +8,27 @@ PAGE = "results/report.html"
 PAPER_TABLES = expand("results/paper/{file}", file=TABLE_FILES)
 NO_FAULTS = "results/logs/no_faults"
 
-check_tables = report_check([SUMMARY, *TABLES], plan.runs)
-check_figures = report_check([*SVG, *PDF], plan.runs)
+check_tables = report_check([SUMMARY, *STUDY.values(), *TABLES], plan.runs)
+check_figures = report_check([*SVG, *PDF], plan.runs, plan.config.baseline)
 check_library = report_check([LIBRARY])
-check_page = report_check([PAGE], plan.runs)
+check_page = report_check([PAGE], plan.runs, plan.config.baseline)
 check_paper_tables = report_check(PAPER_TABLES, plan.paper_runs)
 check_no_faults = report_check([NO_FAULTS], plan.runs)
+whole_runs = of_runs(plan.runs, *(f"{table}.parquet" for table in RUN_TABLES), "market")
 
 
 rule write_tables:
-    """A row per run, and the paper's tables as CSV, Markdown and LaTeX."""
+    """A row per run; the sums by zone, unit and owner; the prices; and the paper's tables."""
     input:
         rerun_if_changed(check_tables),
         summaries=of_runs(plan.runs, "summary.json"),
-        bids=ancient(of_runs(plan.income_condition_runs, "bids.parquet")),
+        runs=ancient(whole_runs),
     output:
         summary=report(SUMMARY, category="Tables"),
+        zones=report(STUDY["zones"], category="Tables"),
+        units=STUDY["units"],
+        owners=STUDY["owners"],
+        prices=STUDY["prices"],
         tables=report(TABLES, category="Tables"),
     log:
         "results/logs/write_tables.log",
@@ -43,8 +49,7 @@ rule write_figures:
     input:
         rerun_if_changed(check_figures),
         summaries=of_runs(plan.runs, "summary.json"),
-        prices=ancient(of_runs(plan.runs, "prices.parquet")),
-        bids=ancient(of_runs(plan.income_condition_runs, "bids.parquet")),
+        runs=ancient(whole_runs),
     output:
         svg=report(SVG, category="Figures"),
         pdf=PDF,
@@ -57,12 +62,13 @@ rule write_figures:
     params:
         script=script("write_figures.py"),
         out=folder_of_output,
+        baseline=plan.config.baseline,
         fingerprint=check_figures,
     message:
         "Draw the figures"
     shell:
         "{params.script:q} --out={params.out:q} --log={log:q} --fingerprint={params.fingerprint}"
-        " {input.summaries:q}"
+        " --baseline={params.baseline} {input.summaries:q}"
 
 
 rule write_chart_library:
@@ -88,8 +94,7 @@ rule write_report:
     input:
         rerun_if_changed(check_page),
         summaries=of_runs(plan.runs, "summary.json"),
-        tables=ancient(of_runs(plan.runs, *(f"{table}.parquet" for table in PAGE_TABLES))),
-        markets=ancient(of_runs(plan.runs, "market")),
+        runs=ancient(whole_runs),
         library=rules.write_chart_library.output.library,
     output:
         page=report(PAGE, category="Report"),
@@ -101,12 +106,13 @@ rule write_report:
         runtime=report_minutes,
     params:
         script=script("write_report.py"),
+        baseline=plan.config.baseline,
         fingerprint=check_page,
     message:
         "Write {output.page}"
     shell:
         "{params.script:q} --library={input.library:q} --out={output:q} --log={log:q}"
-        " --fingerprint={params.fingerprint} {input.summaries:q}"
+        " --baseline={params.baseline} --fingerprint={params.fingerprint} {input.summaries:q}"
 
 
 rule compare_paper:

@@ -1,8 +1,5 @@
 """Tables, the offline page and figures, each built from a list of run folders."""
 
-# The tables of a run that the page reads: `dispatch` only for long steps and storage.
-PAGE_TABLES = ("prices", "bids", "flows", "constraints", "trace", "dispatch")
-
 STUDY_FILES = {
     "zones": "zones.csv",
     "units": "units.parquet",

@@ -1,25 +1,130 @@
-"""The answer to "which rule costs what, and who pays?", in sentences."""
+"""The answers of the page in sentences: what another rule, or a scenario, would change."""
 
+from collections.abc import Mapping
+
+from dayahead.phrases import count
+from dayahead.report.accounts import Accounts
+from dayahead.report.effects import Change
 from dayahead.report.groups import PARTIES, Group, Totals
 from dayahead.report.paper import loss_text
-from dayahead.report.prices import GroupPrices
-from dayahead.report.rules import traits
-from dayahead.report.text import CENT, amount, listing, number, rate
+from dayahead.report.rules import EUROPEAN, IN_FORCE, traits
+from dayahead.report.text import CENT, amount, listing, price, rate, rough
 
 _PAYS = {"buyers": "buyers pay", "sellers": "sellers pay", "network": "the network pays"}
+# More rules are summed up by the best and the worst.
+_MOST_NAMED = 3
 
 
-def answer(prices: GroupPrices) -> list[tuple[str, str]]:
+def headline(group: Group, accounts: Accounts) -> tuple[str, str]:
+    """What buyers would gain or lose, and how to weigh that. Empty with only one rule."""
+    rules, baseline = _alternatives(group), group.baseline
+    if not rules:
+        return "", ""
+    gains = {totals: group.shift(totals, "buyers") for totals in rules}
+    doubts = _doubts(baseline, *rules)
+    if all(abs(gain) < CENT / 2 for gain in gains.values()):
+        return f"Buyers would fare as under {_name(baseline)} with every other rule here.", doubts
+    named = rules
+    if len(rules) > _MOST_NAMED:
+        named = [max(gains, key=gains.__getitem__), min(gains, key=gains.__getitem__)]
+    parts = [f"{_gain(gains[totals])} under {_name(totals)}" for totals in named]
+    spread = listing(parts) if named is rules else f"at best {parts[0]}, and at worst {parts[1]}"
+    largest = max(gains, key=lambda totals: abs(gains[totals]))
+    weight = []
+    if (bill := accounts.bill(baseline.runs)) >= CENT:
+        share = f"{'at most ' * (len(rules) > 1)}{rate(100 * abs(gains[largest]) / bill)}%"
+        weight.append(f"That is {share} of the {rough(bill)} EUR that they pay.")
+    weight += [_both_ways(group, named), _income_part(group)]
+    lead = f"Against {_name(baseline)}, buyers would {spread}."
+    return lead, " ".join(filter(None, [*weight, doubts]))
+
+
+def findings(group: Group) -> list[tuple[str, str]]:
     """Headed paragraphs, as many as the group's rules allow."""
-    group = prices.group
-    if not group.totals:
-        return []
     parts = [
         ("Welfare", _welfare(group)),
         ("Side payments", _side_payments(group)),
-        ("Who pays", f"{_funding(group)} {_largest_shift(prices)}".strip()),
+        ("Who funds them", _funding(group)),
     ]
     return [(heading, text) for heading, text in parts if text]
+
+
+def effect_headline(change: Change, accounts: Accounts) -> tuple[str, str]:
+    """What a scenario does under one rule."""
+    before, after = change.before, change.after
+    rise = after.mean_price - before.mean_price
+    move = f"stays at {price(after.mean_price)}"
+    if price(after.mean_price) != price(before.mean_price):
+        ends = f"from {price(before.mean_price)} to {price(after.mean_price)}"
+        move = f"{'rises' if rise > 0 else 'falls'} {ends}"
+    more = accounts.bill(after.runs) - accounts.bill(before.runs)
+    bill = f"{rough(abs(more))} EUR {'more' if more > 0 else 'less'}"
+    lead = (
+        f"Under {_name(after)}, the mean price {move} EUR/MWh, and buyers pay "
+        f"{bill if abs(more) >= CENT / 2 else 'the same'}."
+    )
+    welfare = change.gain("welfare")
+    outcome = f"{'rises' if welfare > 0 else 'falls'} by {rough(abs(welfare))} EUR"
+    rest = (
+        f"Sellers {_gain(change.gain('sellers'))}, and welfare "
+        f"{outcome if abs(welfare) >= CENT / 2 else 'stays as it is'}. {_doubts(before, after)}"
+    )
+    return lead, rest.strip()
+
+
+def overbidding_headline(gains: Mapping[str, float]) -> str:
+    """`gains` has the most that any value of a sweep gains under each rule."""
+    parts = [
+        f"{f'{rough(gain)} EUR' if gain >= CENT / 2 else 'nothing'} under {traits(rule).phrase}"
+        for rule, gain in gains.items()
+    ]
+    return f"At the best of these values, overbidding gains {listing(parts)}." if parts else ""
+
+
+def _alternatives(group: Group) -> list[Totals]:
+    """The European rule and the rule in force are one rule to a reader, on most days."""
+    same = {EUROPEAN, IN_FORCE} if group.baseline.rule in (EUROPEAN, IN_FORCE) else set()
+    same |= {EUROPEAN} if IN_FORCE in group.compared else set()
+    return [totals for totals in group.others if totals.rule not in same] or group.others
+
+
+def _gain(change: float) -> str:
+    if abs(change) < CENT / 2:
+        return "neither gain nor lose"
+    return f"{'gain' if change > 0 else 'lose'} {rough(abs(change))} EUR"
+
+
+def _both_ways(group: Group, rules: list[Totals]) -> str:
+    """A sum can be the small difference of large gains and losses."""
+    for totals in rules:
+        pairs = zip(totals.runs, group.baseline.runs, strict=True)
+        gains = [own.surplus["buyers"] - base.surplus["buyers"] for own, base in pairs]
+        up, down = (sum(sign * gain >= 1 for gain in gains) for sign in (1, -1))
+        if up and down:
+            days = count(up, group.noun)
+            return f"Under {_name(totals)} they gain on {days} and lose on {down:,}."
+    return ""
+
+
+def _income_part(group: Group) -> str:
+    """How much of the difference is not the pricing rule's, but the form of the bids'."""
+    if group.baseline.comparable:
+        return ""
+    cause = "minimum income conditions, which the other rules turn into costs"
+    european = next((totals for totals in group.others if totals.rule == EUROPEAN), None)
+    if not european:
+        return f"Part of this comes from {cause}."
+    part = group.shift(european, "buyers")
+    if abs(part) < CENT / 2:
+        return ""
+    size = f"{'a gain' if part > 0 else 'a loss'} of {rough(abs(part))} EUR"
+    return f"This includes {size} from {cause}, and not from how they set prices."
+
+
+def _doubts(*totals: Totals) -> str:
+    doubts = ["This rests on unproved outcomes."] * (not all(each.proved for each in totals))
+    on_limit = any(each.on_limit for each in totals)
+    return " ".join(doubts + ["Some of the prices rest on the floor or cap."] * on_limit)
 
 
 def _welfare(group: Group) -> str:
@@ -39,14 +144,11 @@ def _welfare(group: Group) -> str:
         else:
             share = f", {rate(100 * loss.low / best)}% of the optimum" if best > 0 else ""
             sentences.append(f"{start} {amount(loss.low)} EUR{share}.")
-    who = _name(optimal[0], first=True)
-    if len(optimal) > 1:
-        silent = [_name(t) for t in group.totals if t not in optimal and t.loss is None]
-        who = "Every other rule" if sentences else "Every rule"
-        who += f" but {listing(silent)}" if silent else ""
+    who, one = _names(optimal), len(optimal) == 1
     if all(totals.proved for totals in optimal):
-        return " ".join([*sentences, f"{who} reaches the optimum."])
-    return " ".join([*sentences, f"{who} aims at the optimum, but not all runs are proved."])
+        return " ".join([*sentences, f"{who} reach{'es' * one} the optimum."])
+    aim = f"{who} aim{'s' * one} at the optimum, but not all runs are proved."
+    return " ".join([*sentences, aim])
 
 
 def _side_payments(group: Group) -> str:
@@ -58,8 +160,8 @@ def _side_payments(group: Group) -> str:
         return "Nobody loses money at the prices, so none are needed."
     costs = [f"{amount(t.make_whole)} EUR under {_name(t)}" for t in paying]
     spread = listing(costs) if len(costs) < 3 else f"from {costs[0]} to {costs[-1]}"
-    free = [_name(t, first=not i) for i, t in enumerate(t for t in group.totals if t not in paying)]
-    rest = f" {listing(free)} need{'s' * (len(free) == 1)} none." if free else ""
+    free = [totals for totals in group.totals if totals not in paying]
+    rest = f" {_names(free)} need{'s' * (len(free) == 1)} none." if free else ""
     return f"Covering losses takes {spread}.{rest}"
 
 
@@ -78,33 +180,9 @@ def _funding(group: Group) -> str:
     return f"Under {_name(dearest)}, {burden} through a levy {size}.{rest}"
 
 
-def _largest_shift(prices: GroupPrices) -> str:
-    group = prices.group
-    baseline = group.baseline
-    shifts = {
-        totals: {party: group.shift(totals, party) or 0.0 for party in ("buyers", "sellers")}
-        for totals in group.totals
-        if totals.rule != baseline.rule and totals.comparable
-    }
-    if not shifts:
-        return ""
-    totals = max(shifts, key=lambda totals: sum(map(abs, shifts[totals].values())))
-    changes = [
-        f"{party} {'gain' if change > 0 else 'lose'} {amount(abs(change))} EUR"
-        for party, change in shifts[totals].items()
-        if abs(change) >= CENT
-    ]
-    if not changes:
-        which = "each rule" if len(shifts) + 1 == len(group.totals) else "each comparable rule"
-        return f"Buyers and sellers end with the same surplus under {which}."
-    rise = prices.overall(totals.rule).mean - prices.overall(baseline.rule).mean
-    if abs(rise) >= CENT:
-        move = f"{'rises' if rise > 0 else 'falls'} by {number(abs(rise))} EUR/MWh"
-        changes.insert(0, f"the mean price {move}")
-    doubt = "" if totals.proved and baseline.proved else " This rests on unproved outcomes."
-    if prices.overall(totals.rule).difference_on_limit:
-        doubt += " Some of these prices rest on the floor or cap."
-    return f"If {_name(totals)} replaces {_name(baseline)}, {listing(changes)}.{doubt}"
+def _names(rules: list[Totals]) -> str:
+    """To start a sentence."""
+    return listing([_name(totals, first=not n) for n, totals in enumerate(rules)])
 
 
 def _name(totals: Totals, *, first: bool = False) -> str:

@@ -10,9 +10,9 @@ from typing import Any
 from dayahead.errors import InputError, refusal
 from dayahead.market import Market
 from dayahead.market.outcome import Outcome
-from dayahead.pricing.catalogue import exchange_rule
-from dayahead.report.rules import in_order, traits
-from dayahead.report.stored import read_table
+from dayahead.report.ledger import SIDES, Ledger
+from dayahead.report.rules import EUROPEAN, IN_FORCE, in_order, traits
+from dayahead.report.stored import Columns, read_table
 from dayahead.report.text import natural
 from dayahead.storage.files import read_json, reading
 from dayahead.storage.layout import MARKET
@@ -21,6 +21,7 @@ from dayahead.storage.outcomes import load_outcome
 
 # A book with fewer steps illustrates a point; summed with real days it would only mislead.
 SMALL_STEPS = 100
+EXCHANGES_RULE = "the exchange's rule"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +60,41 @@ class Run:
     def labels(self) -> list[str]:
         """What a reader must know before quoting this run."""
         labels = self.doubts
-        if self["exchange_rule"] not in (None, usual := exchange_rule(income_bids=False)):
-            labels += ["the exchange's rule"] * (self.rule == self["exchange_rule"])
-            labels += ["not the exchange's rule"] * (self.rule == usual)
+        if self["exchange_rule"] not in (None, EUROPEAN):
+            labels += [EXCHANGES_RULE] * (self.rule == self["exchange_rule"])
+            labels += ["not the exchange's rule"] * (self.rule == EUROPEAN)
         return labels
 
     @property
     def lost_opportunity(self) -> float | None:
         """None where it cannot stand beside that of the other rules."""
         return self["lost_opportunity"] if self.comparable else None
+
+    @cached_property
+    def prices(self) -> Columns:
+        return read_table(self.folder, "prices")
+
+    @property
+    def changes(self) -> Mapping[str, Any]:
+        """What its scenario does to the book, by the config's keys."""
+        return (self["settings"] or {}).get("scenario") or {}
+
+    @cached_property
+    def surplus(self) -> dict[str, float]:
+        """By party after side payments and the levy, and as `welfare`, on one basis for all runs.
+
+        That is at the prices before any markup, and with minimum income terms as costs.
+        """
+        surplus = {party: self[f"{party}_surplus_funded"] for party in (*SIDES, "network")}
+        surplus |= {"exchanges": self["exchange_payment"], "welfare": self["welfare"]}
+        if not self.comparable or "markup" in self.changes:
+            market = load_market(self.folder / MARKET)
+            zones = Ledger(market, self.outcome(market)).by_zone()
+            for side in SIDES:
+                revalued = float(zones[f"{side}_comparable_profit"].sum())
+                surplus["welfare"] += revalued - surplus[side]
+                surplus[side] = revalued
+        return surplus
 
     @cached_property
     def comparable(self) -> bool:
@@ -118,6 +145,12 @@ class Case:
         """A summary value that does not depend on the rule."""
         return _first(self.runs.values(), key)
 
+    def result(self, rule: str) -> Run | None:
+        """Also for IN_FORCE."""
+        if rule == IN_FORCE:
+            return self.results.get(self.fact("exchange_rule")) or self.results.get(EUROPEAN)
+        return self.results.get(rule)
+
     def figure(self, rule: str, key: str) -> Any:
         return self.results[rule][key] if rule in self.results else None
 
@@ -142,7 +175,7 @@ class Case:
 
     def loss(self, rule: str) -> Loss | None:
         """How far the rule's welfare is below the optimum, or None if that cannot be told."""
-        run, best = self.results.get(rule), self.optimum
+        run, best = self.result(rule), self.optimum
         if run is None or best is None or not run.comparable:
             return None
         if run.proved and best.proved:
@@ -173,13 +206,18 @@ def load_cases(folders: Iterable[Path]) -> list[Case]:
     names = Counter(name for name, _ in books)
     cases = []
     for (name, identifier), scenarios in books.items():
-        every = [run for runs in scenarios.values() for run in runs.values()]
+        # A scenario can add and remove steps, so the book as submitted comes first.
+        every = [run for scenario in sorted(scenarios) for run in scenarios[scenario].values()]
         shown = f"{name} ({identifier})" if names[name] > 1 and identifier else name
         synthetic, steps = any(run["synthetic"] for run in every), _first(every, "steps")
         for scenario, runs in scenarios.items():
             ordered = {rule: runs[rule] for rule in in_order(runs)}
             cases.append(Case(shown, scenario, ordered, synthetic, steps))
     return sorted(cases, key=_position)
+
+
+def as_submitted(cases: Iterable[Case]) -> dict[str, Case]:
+    return {case.instance: case for case in cases if not case.scenario}
 
 
 def rules_of(cases: Iterable[Case]) -> list[str]:

@@ -1,6 +1,5 @@
 """The page's charts as SVG and PDF files, with a panel per kind of real book."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,21 +8,22 @@ from typing import Any
 import vl_convert
 
 from dayahead.report import FIGURE_NAMES
-from dayahead.report.cases import Case, load_cases
+from dayahead.report.accounts import Accounts
+from dayahead.report.cases import Case, as_submitted, load_cases
 from dayahead.report.charts.across import group_charts
 from dayahead.report.charts.chart import MUTED, THEME, Chart, Spec
 from dayahead.report.charts.prices import price_chart
-from dayahead.report.charts.sweeps import find_sweeps, sweep_charts
+from dayahead.report.charts.sweeps import sweep_charts
 from dayahead.report.groups import MARKET, PAPER, group_cases
+from dayahead.report.plot import printable
 from dayahead.report.prices import GroupPrices
+from dayahead.report.rules import EUROPEAN
 from dayahead.report.sheet import write_text
-from dayahead.report.stored import read_table
+from dayahead.report.sweeps import Sweep, find_sweeps
 from dayahead.storage.files import replacing
 
 _WIDTH, _CAPTION_CHARACTERS, _LEGEND_COLUMNS = 440, 88, 4
 _MOST_SWEEPS = 6
-# XML cannot hold these, and vl-convert aborts the process when it measures one.
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _EMPTY: Spec = {
     "data": {"values": [{}]},
     "mark": {"type": "text", "text": "These runs have nothing to show here.", "color": MUTED},
@@ -32,9 +32,9 @@ _EMPTY: Spec = {
 }
 
 
-def write_figures(runs: Sequence[Path], folder: Path) -> None:
+def write_figures(runs: Sequence[Path], folder: Path, baseline: str = EUROPEAN) -> None:
     """Write every file in FIGURE_FILES."""
-    for name, panels in _panels(load_cases(runs)).items():
+    for name, panels in _panels(load_cases(runs), baseline).items():
         layout = {
             "concat": panels or [_EMPTY],
             "columns": 2 if name == "sweeps" else 1,
@@ -45,23 +45,15 @@ def write_figures(runs: Sequence[Path], folder: Path) -> None:
             },
             "config": {**THEME, "legend": {**THEME["legend"], "columns": _LEGEND_COLUMNS}},
         }
-        svg = vl_convert.vegalite_to_svg(_printable(layout))
+        svg = vl_convert.vegalite_to_svg(printable(layout))
         write_text(folder / f"{name}.svg", svg)
         with replacing(folder / f"{name}.pdf") as scratch:
             scratch.write_bytes(vl_convert.svg_to_pdf(svg))
 
 
-def _printable(spec: Any) -> Any:
-    if isinstance(spec, dict):
-        return {key: _printable(value) for key, value in spec.items()}
-    if isinstance(spec, list):
-        return [_printable(value) for value in spec]
-    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", spec) if isinstance(spec, str) else spec
-
-
-def _panels(cases: Sequence[Case]) -> dict[str, list[Spec]]:
+def _panels(cases: Sequence[Case], baseline: str) -> dict[str, list[Spec]]:
     panels: dict[str, list[Spec]] = {name: [] for name in FIGURE_NAMES}
-    groups = group_cases(cases)
+    groups = group_cases(cases, baseline)
     real = [g for g in groups if g.kind in (MARKET, PAPER) and g.rules and not g.scenario]
     # Made-up books have no place in a figure beside real ones.
     for group in real or groups[:1]:
@@ -69,17 +61,26 @@ def _panels(cases: Sequence[Case]) -> dict[str, list[Spec]]:
             if name in panels:
                 panels[name].append(_panel(chart, group.scope))
         if case := next((case for case in group.cases if case.results), None):
-            prices = {r: read_table(run.folder, "prices") for r, run in case.results.items()}
-            chart = price_chart(prices)
+            chart = price_chart({rule: run.prices for rule, run in case.results.items()})
             zone = chart.columns["zone"][0]
             scope = "; ".join([f"{case.instance}, zone {zone}", *case.labels()])
             panels["prices"].append(_panel(chart, scope, zone=zone))
-    for sweep in find_sweeps(cases)[:_MOST_SWEEPS]:
-        charts = sweep_charts(sweep)
-        scope = f"{sweep.instance}, sweep {sweep.name}" + "; synthetic" * sweep.cases[0].synthetic
-        shown = [charts[key] for key in ("price", "make_whole") if key in charts]
-        panels["sweeps"] += [_panel(chart, scope) for chart in shown]
+    for sweep in find_sweeps(groups, as_submitted(cases))[:_MOST_SWEEPS]:
+        panels["sweeps"] += _sweep_panels(sweep)
     return panels
+
+
+def _sweep_panels(sweep: Sweep) -> list[Spec]:
+    """Its first two charts. Only the gain from overbidding needs the runs' large tables."""
+    accounts = Accounts()
+    if "markup" in (sweep.key, *sweep.settings):
+        submitted = filter(None, map(sweep.submitted.get, sweep.instances))
+        for case in (case for case in (*sweep.cases, *submitted) if case.results):
+            accounts.add(case, *case.load())
+    names = sweep.added_up
+    books = names[0] if len(names) == 1 else f"{sweep.kind}: {len(names):,} instances"
+    scope = f"{books}, sweep {sweep.name}" + "; synthetic" * sweep.cases[0].synthetic
+    return [_panel(chart, scope, over="") for chart in sweep_charts(sweep, accounts).values()][:2]
 
 
 def _panel(chart: Chart, scope: str, **chosen: Any) -> Spec:

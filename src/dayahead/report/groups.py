@@ -2,13 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from dayahead.phrases import count
-from dayahead.report.cases import Case, Loss, Run, rules_of, warnings_of
+from dayahead.report.cases import EXCHANGES_RULE, Case, Loss, Run, rules_of, warnings_of
 from dayahead.report.published import printed_figures
-from dayahead.report.rules import baseline, in_order, traits
+from dayahead.report.rules import (
+    EUROPEAN,
+    EUROPEAN_MIC,
+    IN_FORCE,
+    choose_baseline,
+    in_order,
+    traits,
+)
+from dayahead.report.stored import rests_on_limit
+from dayahead.report.text import day_span
 
 PARTIES = ("buyers", "sellers", "network")
 KINDS = MARKET, PAPER, SYNTHETIC, SMALL, UNREAD = (
@@ -29,7 +38,7 @@ class Totals:
 
     @cached_property
     def runs(self) -> list[Run]:
-        return [case.results[self.rule] for case in self.cases]
+        return [run for case in self.cases if (run := case.result(self.rule))]
 
     @property
     def title(self) -> str:
@@ -37,6 +46,19 @@ class Totals:
 
     def sum(self, key: str) -> float:
         return sum(run[key] or 0 for run in self.runs)
+
+    def surplus(self, party: str) -> float:
+        return sum(run.surplus[party] for run in self.runs)
+
+    @cached_property
+    def mean_price(self) -> float:
+        """Every zone and period counts once, and then every instance."""
+        return sum(float(run.prices["price"].mean()) for run in self.runs) / len(self.runs)
+
+    @cached_property
+    def on_limit(self) -> bool:
+        """Whether any of its prices rests on the floor or cap."""
+        return any(rests_on_limit(run.prices).any() for run in self.runs)
 
     @property
     def comparable(self) -> bool:
@@ -86,7 +108,8 @@ class Totals:
 
     @cached_property
     def labels(self) -> list[str]:
-        return self._counted(label for run in self.runs for label in run.labels)
+        obvious = EXCHANGES_RULE if self.rule == IN_FORCE else ""
+        return self._counted(text for run in self.runs for text in run.labels if text != obvious)
 
     def _counted(self, labels: Iterable[str]) -> list[str]:
         marked = Counter(labels)
@@ -101,12 +124,25 @@ class Group:
     kind: str
     scenario: str
     cases: Sequence[Case]
+    # The config's `baseline`.
+    wanted: str = EUROPEAN
+    # The reader's choice, which unlike `wanted` takes `european` literally.
+    chosen: str = ""
+
+    def against(self, baseline: str) -> "Group":
+        return replace(self, chosen=baseline)
 
     @cached_property
     def rules(self) -> list[str]:
         """The compared rules: those with a result on any of these books."""
         found = (rule for case in self.cases for rule in case.results)
         return in_order(rule for rule in found if rule not in self._added_rules)
+
+    @cached_property
+    def compared(self) -> list[str]:
+        """`rules`, and IN_FORCE where that is not the same rule on every book."""
+        mixed = EUROPEAN in self.rules and self.with_added_rules
+        return [*self.rules, IN_FORCE] if mixed else self.rules
 
     @cached_property
     def _added_rules(self) -> set[str]:
@@ -140,11 +176,32 @@ class Group:
 
     @cached_property
     def totals(self) -> list[Totals]:
-        return [Totals(rule, self.common) for rule in self.rules] if self.common else []
+        return [Totals(rule, self.common) for rule in self.compared] if self.common else []
 
     @cached_property
     def baseline(self) -> Totals:
-        return Totals(baseline(self.rules), self.common)
+        income_bids = any(case.fact("exchange_rule") == EUROPEAN_MIC for case in self.cases)
+        usual = choose_baseline(self.compared, self.wanted, income_bids=income_bids)
+        return Totals(self.chosen or usual, self.common)
+
+    @property
+    def others(self) -> list[Totals]:
+        """The rules that are measured against the baseline."""
+        return [totals for totals in self.totals if totals.rule != self.baseline.rule]
+
+    @cached_property
+    def dates(self) -> list[str]:
+        """In order, and empty unless each book is a day of its own."""
+        dates = {case.fact("date") for case in self.cases if case.results}
+        return sorted(dates) if all(dates) and len(dates) == len(self.solved) else []
+
+    @cached_property
+    def solved(self) -> list[Case]:
+        return [case for case in self.cases if case.results]
+
+    @property
+    def noun(self) -> str:
+        return "day" if self.dates else "instance"
 
     @property
     def pays_lost_opportunity(self) -> bool:
@@ -154,9 +211,10 @@ class Group:
     def scope(self) -> str:
         """What the totals cover."""
         scenario = f", scenario {self.scenario}" if self.scenario else ""
-        size = count(len(self.cases), "instance")
+        size = count(len(self.cases), self.noun)
         share = f"{len(self.common)} of {size}" if self.cases_left_out else size
-        return f"{self.kind}{scenario}: {share}"
+        span = f", {day_span(self.dates[0], self.dates[-1])}" if self.dates else ""
+        return f"{self.kind}{scenario}: {share}{span}"
 
     @cached_property
     def warnings(self) -> dict[str, list[Case]]:
@@ -176,12 +234,9 @@ class Group:
         """Whether this amount is worth a column: under some rule it rounds to a cent."""
         return any(round(totals.sum(key), 2) for totals in self.totals)
 
-    def shift(self, totals: Totals, party: str) -> float | None:
+    def shift(self, totals: Totals, party: str) -> float:
         """What a party gains, after side payments and levy, if this rule replaces the baseline."""
-        if not totals.comparable and totals.rule != self.baseline.rule:
-            return None
-        key = "exchange_payment" if party == "exchanges" else f"{party}_surplus_funded"
-        return totals.sum(key) - self.baseline.sum(key)
+        return totals.surplus(party) - self.baseline.surplus(party)
 
 
 def kind_of(case: Case) -> str:
@@ -194,10 +249,10 @@ def kind_of(case: Case) -> str:
     return UNREAD if case.steps is None else MARKET
 
 
-def group_cases(cases: Sequence[Case]) -> list[Group]:
+def group_cases(cases: Sequence[Case], baseline: str = EUROPEAN) -> list[Group]:
     """The most telling group comes first: one with totals, of the most realistic kind."""
     members: dict[tuple[str, str], list[Case]] = {}
     for case in cases:
         members.setdefault((kind_of(case), case.scenario), []).append(case)
-    groups = [Group(kind, scenario, found) for (kind, scenario), found in members.items()]
+    groups = [Group(*key, found, baseline) for key, found in members.items()]
     return sorted(groups, key=lambda g: (bool(g.scenario), not g.common, KINDS.index(g.kind)))

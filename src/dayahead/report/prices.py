@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from dayahead.report.cases import Case
+from dayahead.report.cases import Case, Run
 from dayahead.report.groups import Group
-from dayahead.report.stored import Columns, read_table, rests_on_limit
+from dayahead.report.stored import rests_on_limit
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,15 @@ class GroupPrices:
 
     @cached_property
     def by_case(self) -> dict[Case, dict[str, PriceFigures]]:
-        solved = [case for case in self.group.cases if case.results]
-        return {case: _case_figures(case, self.group.baseline.rule) for case in solved}
-
-    @property
-    def on_limit(self) -> bool:
-        """Whether any of the overall figures includes a price that rests on the floor or cap."""
-        return any(self.overall(totals.rule).level_on_limit for totals in self.group.totals)
+        baseline = self.group.baseline.rule
+        return {
+            case: {
+                rule: _figures(run, case.result(baseline))
+                for rule in self.group.compared
+                if (run := case.result(rule))
+            }
+            for case in self.group.solved
+        }
 
     def overall(self, rule: str) -> PriceFigures:
         """Over the group's common instances, each with the same weight."""
@@ -53,16 +55,9 @@ class GroupPrices:
         )
 
 
-def _case_figures(case: Case, baseline: str) -> dict[str, PriceFigures]:
-    tables = {rule: read_table(run.folder, "prices") for rule, run in case.results.items()}
-    return {
-        rule: _figures(tables[rule], tables.get(baseline), run["periods"])
-        for rule, run in case.results.items()
-    }
-
-
-def _figures(own: Columns, baseline: Columns | None, periods: int) -> PriceFigures:
-    grid, on_limit = own["price"].reshape(-1, periods), bool(rests_on_limit(own).any())
+def _figures(run: Run, against: Run | None) -> PriceFigures:
+    own, baseline = run.prices, against.prices if against else None
+    grid, on_limit = own["price"].reshape(-1, run["periods"]), bool(rests_on_limit(own).any())
     level = float(grid.mean()), float(grid.std(axis=1).mean())
     if baseline is None:
         return PriceFigures(*level, None, None, on_limit, False)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import cycle
 from typing import NamedTuple
 
-from dayahead.pricing.catalogue import RULES
+from dayahead.pricing.catalogue import RULES, exchange_rule
 from dayahead.pricing.rule import Rule
 
 
@@ -24,12 +24,24 @@ _PALETTE = (
     Marker("#8c5a3c", "triangle-left"),
     Marker("#3aa6c4", "arrow"),
 )
-_MARKERS = dict(zip(RULES, cycle(_PALETTE)))
+# Stands for `european_mic` on the books with minimum income bids, and `european` on the others.
+IN_FORCE = "in_force"
+EUROPEAN, EUROPEAN_MIC = (exchange_rule(income_bids=has) for has in (False, True))
+_TRAITS = {
+    **RULES,
+    IN_FORCE: Rule(
+        title="Rule in force",
+        phrase="the rule in force",
+        meaning="The European rule, with OMIE's minimum income condition on the days that have it.",
+        keeps_best_welfare=False,
+    ),
+}
+_MARKERS = {**dict(zip(RULES, cycle(_PALETTE))), IN_FORCE: Marker("#39424e", "triangle-left")}
 
 
 def traits(rule: str) -> Rule:
     """A stored run of a rule that this release lacks is still reported, under the rule's name."""
-    return RULES.get(rule) or Rule(title=rule, phrase=rule, meaning="")
+    return _TRAITS.get(rule) or Rule(title=rule, phrase=rule, meaning="")
 
 
 def marker(rule: str) -> Marker:
@@ -38,16 +50,16 @@ def marker(rule: str) -> Marker:
 
 def in_order(rules: Iterable[str]) -> list[str]:
     present = set(rules)
-    return [rule for rule in RULES if rule in present] + sorted(present.difference(RULES))
+    return [rule for rule in _TRAITS if rule in present] + sorted(present.difference(_TRAITS))
 
 
-def marginal_at_optimum(rules: Iterable[str]) -> str | None:
-    """The one of these rules, if any, that gives the welfare optimum its own marginal prices."""
-    marginal = (rule for rule in in_order(rules) if traits(rule).marginal_prices)
-    return next((rule for rule in marginal if traits(rule).keeps_best_welfare), None)
+def choose_baseline(rules: Iterable[str], wanted: str, *, income_bids: bool) -> str:
+    """The rule that the others are measured against. `european` asks for the exchange's own.
 
-
-def baseline(rules: Iterable[str]) -> str:
-    """The rule that the others are measured against: marginal pricing where it was run."""
+    Where neither was run, it is marginal pricing at the optimum, or else the first rule.
+    """
     ordered = in_order(rules)
-    return marginal_at_optimum(ordered) or ordered[0]
+    in_force = [IN_FORCE, *[EUROPEAN_MIC] * income_bids, EUROPEAN, EUROPEAN_MIC]
+    marginal = [rule for rule in ordered if traits(rule).marginal_prices]
+    preferred = [*[wanted] * (wanted != EUROPEAN), *in_force, *marginal, *ordered]
+    return next((rule for rule in preferred if rule in ordered), "")

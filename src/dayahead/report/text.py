@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from datetime import date
 
 ABSENT = "n/a"
 CENT = 0.01
@@ -19,6 +20,24 @@ def amount(value: float | None, *, signed: bool = False) -> str:
     """Whole units, with cents only where they are a visible part of the value."""
     small = value is not None and abs(value) < 100 and round(value, 2) != round(value)
     return number(value, 2 if small else 0, signed=signed).replace("-", "\N{MINUS SIGN}")
+
+
+def rough(value: float) -> str:
+    """Large totals in millions or billions, whose last digits nobody reads."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{number(value / size)} {word}".replace("-", "\N{MINUS SIGN}")
+    return amount(value)
+
+
+def price(value: float, *, signed: bool = False) -> str:
+    return number(value, signed=signed).replace("-", "\N{MINUS SIGN}")
+
+
+def day_span(first: str, last: str) -> str:
+    """From dates as YYYY-MM-DD."""
+    start, end = (f"{day.day} {day:%B %Y}" for day in map(date.fromisoformat, (first, last)))
+    return end if first == last else f"{start.removesuffix(end[-5:])} to {end}"
 
 
 def rate(value: float | None) -> str:

@@ -32,7 +32,7 @@ def pricing_digest(rule: str, engine: str, in_scenario: bool, adds: bool = False
 def report_digest() -> str:
     folders = (PACKAGE / "report", Path(ROOT, "resources", "published"))
     files = {file for folder in folders for file in folder.rglob("*") if _is_asset(file)}
-    modules = (f"dayahead.report.{name}" for name in ("tables", "page", "figures"))
+    modules = (f"dayahead.report.{name}" for name in ("tables", "study", "page", "figures"))
     return _digest(files | _sources(modules), [version("vl-convert-python"), repr(RULES)])
 
 

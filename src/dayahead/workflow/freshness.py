@@ -29,9 +29,9 @@ class Freshness:
         files = paths.run_files(paths.run_folder(wildcards))
         return self._check(files, self._plan.pricing_fingerprint(wildcards))
 
-    def check_report(self, files: Sequence[str], runs: Iterable[Wildcards]) -> str:
+    def check_report(self, files: Sequence[str], runs: Iterable[Wildcards], *options: str) -> str:
         made_from = {paths.run_folder(run): self._plan.pricing_fingerprint(run) for run in runs}
-        return self._check(files, fingerprint(made_from, digests.report_digest()))
+        return self._check(files, fingerprint(made_from, digests.report_digest(), *options))
 
     def out_of_date(self, files: set[str]) -> list[str]:
         """Those of these results that are stale still, as after --touch or a failure."""

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dayahead.errors import DayaheadError, refusal
-from dayahead.pricing.catalogue import PAPER_RULES, RULES
+from dayahead.pricing.catalogue import PAPER_RULES
 from dayahead.readers.discovery import discover
 from dayahead.readers.instance import Instance
 from dayahead.readers.instance import fingerprint as content_of
@@ -82,10 +82,6 @@ class Plan:
         if not self.instances.keys() >= set(paper.INSTANCES):
             self.look()
         return [{"instance": one, "rule": rule} for one in paper.INSTANCES for rule in PAPER_RULES]
-
-    def income_condition_runs(self) -> list[Wildcards]:
-        """Only their bids tell a report whether their welfare is comparable with the others'."""
-        return [run for run in self.runs() if RULES[run["rule"]].income_condition]
 
     def instance(self, wildcards: Wildcards) -> Instance:
         return _named(self.instances, wildcards["instance"], "instance")

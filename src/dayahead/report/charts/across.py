@@ -1,10 +1,8 @@
 """Charts with a mark per instance and rule."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
 from typing import Any
 
-from dayahead.report.cases import Case, rules_of
 from dayahead.report.charts import totals
 from dayahead.report.charts.chart import (
     HEIGHT,
@@ -14,13 +12,14 @@ from dayahead.report.charts.chart import (
     Chart,
     by_column,
     category,
-    limit_note,
-    marking_limits,
     points,
     quantity,
+    shows_nothing,
+    spread,
     ticks,
     tooltip,
 )
+from dayahead.report.charts.instances import by_instance, mark, sized_points
 from dayahead.report.groups import Group
 from dayahead.report.paper import european_loss, loss_text
 from dayahead.report.prices import GroupPrices
@@ -53,7 +52,7 @@ def welfare_loss(group: Group) -> Chart | None:
     rules = [rule for rule in group.rules if traits(rule).keeps_best_welfare]
     rows = [
         {
-            **_names(case, rule),
+            **mark(case, rule),
             "Labels": ", ".join(run.doubts + ["welfare loss unproved"] * (not loss.exact)),
             "Welfare loss": loss_text(loss, amount),
             "x": loss.low,
@@ -65,12 +64,13 @@ def welfare_loss(group: Group) -> Chart | None:
         for rule, run in case.results.items()
         if rule in rules
     ]
-    if not rows:
+    values = [row[key] or 0 for row in rows for key in ("x", "y", "high")]
+    if shows_nothing(values):
         return None
-    top = 1.05 * max(max(row["x"], row["y"], row["high"] or 0) for row in rows) or 1
-    scale = {"domain": [0, top], "padding": 10, "nice": False}
-    x = quantity("x", "Welfare given up by the European rule (EUR)", scale=scale)
-    y = quantity("y", "Side payments under the other rule (EUR)", scale=scale)
+    top = max(values)
+    title = "Welfare given up by the European rule (EUR)"
+    x, scale_note = spread("x", title, values, domain=[0, top], nice=False)
+    y = {**x, "field": "y", "title": "Side payments under the other rule (EUR)"}
     details = tooltip("Instance", "Rule", "Welfare loss", "Labels", y="Side payments")
     spec = {
         "height": HEIGHT + 40,
@@ -85,60 +85,57 @@ def welfare_loss(group: Group) -> Chart | None:
                 "mark": {"type": "rule", "color": MUTED, "opacity": 0.5},
                 "encoding": {"x": x, "x2": {"field": "high"}, "y": y},
             },
-            {"encoding": {"x": x, "y": y, "tooltip": details}, "layer": _points(group, rules)},
+            {"encoding": {"x": x, "y": y, "tooltip": details}, "layer": sized_points(group, rules)},
         ],
     }
     caption = "Below the dashed line, the side payments are less than the welfare they save."
+    caption += scale_note
     if any(row["high"] != row["x"] for row in rows):
         caption += " A solid line spans an unproved loss."
     return _chart("Welfare loss against side payments", caption, spec, rows)
 
 
 def price_differences(prices: GroupPrices) -> Chart | None:
-    if len(prices.group.rules) < 2:
-        return None
-    baseline = prices.group.baseline.rule
-    rules = [rule for rule in prices.group.rules if rule != baseline]
+    group, baseline = prices.group, prices.group.baseline.rule
+    rows = [
+        {**mark(case, rule, run, on_limit=own.difference_on_limit), "y": own.mean_difference}
+        for case, figures in prices.by_case.items()
+        for rule, own in figures.items()
+        if rule != baseline and own.mean_difference is not None and (run := case.result(rule))
+    ]
     title = f"Price difference from {traits(baseline).phrase}"
     caption = "The mean absolute difference over zones and periods."
-    return _by_instance(
-        title,
-        caption,
-        prices.group,
-        rules,
-        lambda case, rule: prices.by_case[case][rule].mean_difference,
-        lambda case, rule: prices.by_case[case][rule].difference_on_limit,
-    )
+    return by_instance(group, title, caption, "EUR/MWh", rows)
 
 
 def volatility(prices: GroupPrices) -> Chart | None:
+    rows = [
+        {**mark(case, rule, run, on_limit=own.level_on_limit), "y": own.volatility}
+        for case, figures in prices.by_case.items()
+        for rule, own in figures.items()
+        if (run := case.result(rule))
+    ]
     caption = "The standard deviation of prices over the day, averaged over zones."
-    return _by_instance(
-        "Price volatility",
-        caption,
-        prices.group,
-        prices.group.rules,
-        lambda case, rule: prices.by_case[case][rule].volatility,
-        lambda case, rule: prices.by_case[case][rule].level_on_limit,
-    )
+    return by_instance(prices.group, "Price volatility", caption, "EUR/MWh", rows)
 
 
 def published_errors(group: Group) -> Chart | None:
-    return _by_instance(
-        "Difference from the published prices",
-        "The mean absolute error over zones and periods.",
-        group,
-        rules_of(group.cases),
-        lambda case, rule: case.figure(rule, "published_mean_error"),
-    )
+    rows = [
+        {**mark(case, rule, run), "y": run["published_mean_error"]}
+        for case in group.cases
+        for rule, run in case.results.items()
+        if run["published_prices"]
+    ]
+    title, caption = "Difference from the published prices", "The mean absolute error."
+    return by_instance(group, title, caption, "EUR/MWh", rows)
 
 
 def run_times(group: Group) -> Chart | None:
     rows = [
-        {**_names(case, rule), "x": max(case.results[rule]["seconds"], 1e-4)}
+        {**mark(case, rule, run), "x": max(run["seconds"], 1e-4)}
         for rule in group.rules
         for case in group.cases
-        if rule in case.results
+        if (run := case.results.get(rule))
     ]
     if not rows:
         return None
@@ -156,46 +153,6 @@ def run_times(group: Group) -> Chart | None:
         "layer": points(group.rules, opacity=0.6, legend=None),
     }
     return _chart("Run times", "A mark per instance, on a log scale.", spec, rows)
-
-
-def _by_instance(
-    title: str,
-    caption: str,
-    group: Group,
-    rules: Sequence[str],
-    figure: Callable[[Case, str], float | None],
-    on_limit: Callable[[Case, str], bool] = lambda *_: False,
-) -> Chart | None:
-    rows = [
-        {**_names(case, rule), "y": value, "Note": limit_note(on_limit(case, rule))}
-        for case in group.cases
-        for rule in case.results
-        if rule in rules and (value := figure(case, rule)) is not None
-    ]
-    few = len(group.cases) <= _FEW_INSTANCES
-    names = list(dict.fromkeys(row["Instance"] for row in rows))
-    labelled = names[:: 1 + len(names) // (_FEW_INSTANCES + 1)]
-    axis = {"labelAngle": -35 * (len(names) > 3), "values": labelled, "labelOverlap": not few}
-    encoding = {
-        "x": category("Instance", axis=axis),
-        "y": quantity("y", "EUR/MWh", scale={"padding": 6}),
-        "tooltip": tooltip("Instance", "Rule", "Labels", y="EUR/MWh"),
-    }
-    if few:
-        encoding["x"] = category("Instance", axis=axis, scale={"paddingInner": 0.45})
-        encoding["xOffset"] = category("Rule", scale={"domain": [traits(r).title for r in rules]})
-    spec = {"height": HEIGHT - 30, "encoding": encoding, "layer": _points(group, rules)}
-    chart = _chart(title, caption, spec, rows)
-    return chart and marking_limits(chart)
-
-
-def _points(group: Group, rules: Sequence[str]) -> list[dict[str, Any]]:
-    return points(rules) if len(group.cases) <= _FEW_INSTANCES else points(rules, 22, 0.65)
-
-
-def _names(case: Case, rule: str) -> dict[str, Any]:
-    labels = ", ".join(case.results[rule].doubts)
-    return {"Instance": case.instance, "Rule": traits(rule).title, "Labels": labels}
 
 
 def _chart(

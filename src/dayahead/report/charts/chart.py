@@ -4,21 +4,24 @@ Names from users' files appear only as data values, never in a field name or an 
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from statistics import median_low
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dayahead.report.rules import marker, traits
+from dayahead.report.text import CENT
 
 Spec = dict[str, Any]
 INK, MUTED, RULE_LINE = "#1e2733", "#5f6b7a", "#e6e9ed"
 HEIGHT = 240
-_SPIKE = 50
+# An outlier is this many times the size that this share of the values stay below.
+_OUTLIER, _TYPICAL = 10, 0.75
+# EUR/MWh. A price is no outlier only because most others are near zero.
+USUAL_PRICE = 60
 HOLLOW = " Hollow marks are unproved or approximate."
 ON_LIMIT = "rests on the price floor or cap"
 _ALERT = "#c0392b"
@@ -121,10 +124,21 @@ def logarithmic(name: str, title: str, values: Sequence[float]) -> Spec:
     return quantity(name, title, scale=scale, axis=ticks(marks, format=",d", labelOverlap=True))
 
 
-def has_spikes(values: Sequence[float]) -> bool:
-    """Whether the largest values would flatten the typical ones on a linear scale."""
-    sizes = [abs(value) for value in values if value]
-    return bool(sizes) and max(sizes) > _SPIKE * max(median_low(sizes), 1)
+def spread(
+    name: str, title: str, values: Sequence[float], least: float = 1, **linear: Any
+) -> tuple[Spec, str]:
+    """An axis, and what the caption must say of it: a log scale where outliers would flatten all.
+
+    Values up to `least` count as typical. `linear` are settings of the linear scale.
+    """
+    sizes = sorted(abs(value) for value in values if abs(value) >= CENT / 2)
+    if sizes and sizes[-1] > _OUTLIER * max(sizes[int(_TYPICAL * (len(sizes) - 1))], least):
+        return logarithmic(name, title, values), " Log scale."
+    return quantity(name, title, scale={"padding": 8, **linear}), ""
+
+
+def shows_nothing(values: Iterable[float | None]) -> bool:
+    return not any(value and abs(value) >= CENT / 2 for value in values)
 
 
 def category(name: str, **more: Any) -> Spec:

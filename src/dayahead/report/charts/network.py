@@ -3,13 +3,13 @@
 import numpy as np
 
 from dayahead.report.charts.chart import HEIGHT, INK, Chart, category, quantity, rounded, tooltip
-from dayahead.report.charts.prices import BAR_EDGES, period_axis
+from dayahead.report.charts.periods import BAR_EDGES, Periods
 from dayahead.report.network import CONGESTED, Network
 
 _CONGESTED, _FREE = "#b4452f", "#a9b8cb"
 
 
-def flow_chart(network: Network) -> Chart:
+def flow_chart(network: Network, day: Periods) -> Chart:
     links, periods = network.upper.shape
     rules, uses = list(network.use), network.use.values()
     flow = np.stack([use.flow for use in uses])
@@ -31,7 +31,7 @@ def flow_chart(network: Network) -> Chart:
         "y": quantity("flow", "MW", scale={"padding": 8}),
         "y2": {"datum": 0},
         "color": category("State", scale=states),
-        "tooltip": tooltip("period", flow="Flow (MW)", shadow="Shadow price (EUR/MWh)"),
+        "tooltip": tooltip(*day.fields, flow="Flow (MW)", shadow="Shadow price (EUR/MWh)"),
     }
     limit_line = {"type": "rule", "color": INK, "strokeWidth": 2}
     limits = [
@@ -40,15 +40,15 @@ def flow_chart(network: Network) -> Chart:
     ]
     spec = {
         "height": HEIGHT - 20,
-        "transform": [*BAR_EDGES, state],
-        "encoding": {"x": {**period_axis(periods), "field": "start"}, "x2": {"field": "end"}},
+        "transform": [*BAR_EDGES, *day.transform, state],
+        "encoding": {"x": {**day.axis, "field": "start"}, "x2": {"field": "end"}},
         "layer": [{"mark": "rect", "encoding": bars}, *limits],
     }
     caption = "Dark lines are the limits, unless far out of reach. Below zero is the reverse flow."
     return Chart("Flow", caption, spec, columns, ["rule", "link"])
 
 
-def congestion_chart(network: Network) -> Chart | None:
+def congestion_chart(network: Network, day: Periods) -> Chart | None:
     rules = list(network.use)
     shadow = np.stack([use.shadow_price for use in network.use.values()])
     rule, link, period = np.nonzero(shadow > CONGESTED)
@@ -66,16 +66,16 @@ def congestion_chart(network: Network) -> Chart | None:
     legend = {"title": "EUR/MWh", "titleOrient": "left", "titleFontWeight": "normal"}
     spec = {
         "height": max(16 * len(shown), 36),
-        "transform": BAR_EDGES,
+        "transform": [*BAR_EDGES, *day.transform],
         "mark": "rect",
         "encoding": {
-            "x": {**period_axis(shadow.shape[2]), "field": "start"},
+            "x": {**day.axis, "field": "start"},
             "x2": {"field": "end"},
             "y": category("Link", scale={"domain": shown, "paddingInner": 0.15}),
             "color": quantity(
                 "shadow", None, scale=shades, legend={**legend, "gradientThickness": 8}
             ),
-            "tooltip": tooltip("Link", "period", shadow="Shadow price (EUR/MWh)"),
+            "tooltip": tooltip("Link", *day.fields, shadow="Shadow price (EUR/MWh)"),
         },
     }
     caption = "The worth of room for one more MWh. Blank periods are not congested."

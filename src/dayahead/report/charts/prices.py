@@ -1,6 +1,6 @@
 """One instance's prices, and the curves behind them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from dayahead.report.charts.chart import (
     HEIGHT,
     INK,
     MUTED,
+    USUAL_PRICE,
     Chart,
     Spec,
     category,
@@ -19,29 +20,26 @@ from dayahead.report.charts.chart import (
     rounded,
     rule_colour,
     rule_marks,
-    ticks,
+    shows_nothing,
+    spread,
     tooltip,
 )
-from dayahead.report.rules import baseline, traits
+from dayahead.report.charts.periods import Periods
+from dayahead.report.rules import traits
 from dayahead.report.stored import Columns, rests_on_limit
 from dayahead.report.text import CENT
 
 # Up to here, a day is drawn as points side by side rather than as lines.
 _FEW_PERIODS = 4
 _PUBLISHED = "Published"
-# Where a bar starts and ends on `period_axis`.
-BAR_EDGES = [
-    {"calculate": "datum.period - 0.42", "as": "start"},
-    {"calculate": "datum.period + 0.42", "as": "end"},
-]
 
 
 def price_chart(prices: Mapping[str, Columns]) -> Chart:
     """`prices` holds each rule's prices.parquet."""
     rules, first = list(prices), next(iter(prices.values()))
-    periods, published = int(first["period"].max()), first["published_price"]
+    periods, published = Periods.of_prices(first), first["published_price"]
     price, low, high = (
-        np.stack([table[name] for table in prices.values()]).reshape(len(rules), -1, periods)
+        np.stack([table[name] for table in prices.values()]).reshape(len(rules), -1, periods.count)
         for name in ("price", "price_low", "price_high")
     )
     # An interval that runs to a price limit would flatten everything else.
@@ -57,47 +55,40 @@ def price_chart(prices: Mapping[str, Columns]) -> Chart:
         "published": rounded(published) + [None] * (len(published) * (len(rules) - 1)),
         "Note": [limit_note(on) for table in prices.values() for on in rests_on_limit(table)],
     }
-    y = quantity("price", "EUR/MWh", scale={"zero": False, "padding": 8})
-    details = tooltip("Rule", "period", price="Price", low="Lowest", high="Highest")
+    y, scale_note = spread("price", "EUR/MWh", price.ravel().tolist(), USUAL_PRICE, zero=False)
+    details = tooltip("Rule", *periods.fields, price="Price", low="Lowest", high="Highest")
     intervals = {
         "transform": [{"filter": "datum.to > datum.from"}],
-        "mark": {"type": "rule", "strokeWidth": 6 if periods < 30 else 3, "opacity": 0.3},
+        "mark": {"type": "rule", "strokeWidth": 6 if periods.count < 30 else 3, "opacity": 0.3},
         "encoding": {
             "y": {**y, "field": "from"},
             "y2": {"field": "to"},
             "color": rule_colour(rules),
         },
     }
-    spec = _over_the_day(rules, periods, y, details, [intervals])
-    overlaid = len(rules) > 1 and periods > _FEW_PERIODS
-    caption = "Rules with the same price lie on top of each other." * overlaid
+    spec = over_the_day(rules, periods, y, details, [intervals])
+    overlaid = len(rules) > 1 and periods.count > _FEW_PERIODS
+    caption = "Rules with the same price lie on top of each other." * overlaid + scale_note
     if (high - low >= CENT).any():
         caption += " A pale bar spans the prices that serve equally well; a long one is cut short."
     if not np.isnan(published).all():
-        spec["layer"].append(_published(y, spec["layer"][0]["encoding"]["x"]))
+        spec["layer"].append(_published(y, spec["layer"][0]["encoding"]["x"], periods))
     return marking_limits(Chart("Prices", caption.strip(), spec, columns, ["zone"]))
 
 
 def difference_chart(prices: Mapping[str, Columns]) -> Chart | None:
-    """Against the published prices if there are any, and otherwise against the baseline rule."""
-    first = next(iter(prices.values()))
-    reference, name = first["published_price"], "the published price"
-    on_limit = np.zeros(len(reference), bool)
-    if np.isnan(reference).all():
-        base = baseline(prices)
-        reference, name = prices[base]["price"], traits(base).phrase
-        on_limit = rests_on_limit(prices[base])
-        prices = {rule: table for rule, table in prices.items() if rule != base}
-    if not prices:
+    """The page computes the rows from those of `price_chart`, for the baseline that is chosen."""
+    widest = np.ptp([table["price"] for table in prices.values()], axis=0)
+    if shows_nothing([widest.max()]):
         return None
-    differences = [table["price"] - reference for table in prices.values()]
-    notes = [limit_note(on) for table in prices.values() for on in on_limit | rests_on_limit(table)]
-    columns = {**_places(prices), "difference": rounded(differences), "Note": notes}
-    y = quantity("difference", "EUR/MWh", scale={"padding": 8, "zero": True})
-    details = tooltip("Rule", "period", difference="Difference")
-    spec = _over_the_day(list(prices), int(first["period"].max()), y, details, [])
-    caption = "Above zero, buyers pay more."
-    return marking_limits(Chart(f"Difference from {name}", caption, spec, columns, ["zone"]))
+    periods = Periods.of_prices(next(iter(prices.values())))
+    y, scale_note = spread("difference", "EUR/MWh", [*widest, *-widest], zero=True)
+    details = tooltip("Rule", *periods.fields, difference="Difference")
+    spec = over_the_day(list(prices), periods, y, details)
+    notes = [limit_note(any(rests_on_limit(table).any() for table in prices.values()))]
+    caption = f"Above zero, buyers pay more.{scale_note}"
+    title, filters = "Difference from the baseline", ["zone", "baseline"]
+    return marking_limits(Chart(title, caption, spec, {"Note": notes}, filters))
 
 
 def curve_chart(market: Market) -> Chart:
@@ -150,20 +141,9 @@ def _curve_caption(market: Market) -> str:
         "Both count imports as supply and exports as demand.",
         "Slopes are interpolated steps." * bool(steps.rise.any()),
         "Ramps and a rule's own way of pricing can move the price off the crossing.",
-        "Far from the price, neighbouring steps are merged.",
+        "Far from the price, neighbouring steps may be merged, at their mean price.",
     ]
     return " ".join(filter(None, sentences))
-
-
-def period_axis(periods: int) -> Spec:
-    """Periods as numbers, with half a period of room at each end."""
-    stride = next((s for s in (1, 2, 4, 8, 12) if periods <= 13 * s), periods // 8)
-    return quantity(
-        "period",
-        "Period",
-        scale={"domain": [0.5, periods + 0.5], "nice": False, "zero": False},
-        axis=ticks(range(stride, periods + 1, stride), format="d", grid=False),
-    )
 
 
 def _places(prices: Mapping[str, Columns]) -> dict[str, list[Any]]:
@@ -175,24 +155,25 @@ def _places(prices: Mapping[str, Columns]) -> dict[str, list[Any]]:
     }
 
 
-def _over_the_day(
-    rules: list[str], periods: int, y: Spec, details: list[Spec], beneath: list[Spec]
+def over_the_day(
+    rules: list[str], periods: Periods, y: Spec, details: list[Spec], beneath: Sequence[Spec] = ()
 ) -> Spec:
-    few = periods <= _FEW_PERIODS
-    size = 80 if few else 24 if periods < 30 else 9
+    few = periods.count <= _FEW_PERIODS
+    size = 80 if few else 24 if periods.count < 30 else 9
     marks = {"mark": {"type": "point", "filled": True, "size": size, "opacity": 1}}
     layers = [*beneath, {**marks, "encoding": rule_marks(rules)}]
-    encoding = {"x": period_axis(periods), "y": y, "tooltip": details}
+    encoding = {"x": periods.axis, "y": y, "tooltip": details}
     if few:
-        encoding["x"] = category("period", title="Period", axis={"labelAngle": 0})
+        encoding["x"] = periods.side_by_side
         encoding["xOffset"] = category("Rule")
     else:
         line = {"type": "line", "strokeWidth": 1.4, "opacity": 0.85}
         layers.insert(-1, {"mark": line, "encoding": {"color": rule_colour(rules)}})
-    return {"height": HEIGHT, "layer": [{"encoding": encoding, "layer": layers}]}
+    marks_and_lines = {"encoding": encoding, "layer": layers}
+    return {"height": HEIGHT, "transform": periods.transform, "layer": [marks_and_lines]}
 
 
-def _published(y: Spec, x: Spec) -> Spec:
+def _published(y: Spec, x: Spec, periods: Periods) -> Spec:
     ring = {"datum": _PUBLISHED, "scale": {"range": [INK]}, "legend": {"symbolFillColor": "white"}}
     return {
         "transform": [{"filter": "isValid(datum.published)"}],
@@ -201,6 +182,6 @@ def _published(y: Spec, x: Spec) -> Spec:
             "x": x,
             "y": {**y, "field": "published"},
             "stroke": ring,
-            "tooltip": tooltip("period", published=_PUBLISHED),
+            "tooltip": tooltip(*periods.fields, published=_PUBLISHED),
         },
     }

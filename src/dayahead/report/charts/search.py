@@ -8,11 +8,11 @@ from dayahead.report.charts.chart import (
     HEIGHT,
     Chart,
     category,
-    has_spikes,
-    logarithmic,
     quantity,
     rounded,
     rule_colour,
+    shows_nothing,
+    spread,
     tooltip,
 )
 from dayahead.report.rules import traits
@@ -36,15 +36,12 @@ def search_chart(traces: Mapping[str, Columns]) -> Chart | None:
             columns["Series"] += [title] * len(rows)
             columns["seconds"] += rounded(trace["seconds"][rows], 5)
             columns["gap"] += rounded(trace[name][rows] - found[-1])
-    if not columns["rule"]:
+    if shows_nothing(columns["gap"]):
         return None
     dashes = {"domain": list(_SERIES.values()), "range": [[1, 0], [4, 3]]}
     line = {"type": "line", "interpolate": "step-after", "strokeWidth": 1.8}
     caption = "The outcome is proved best once the falling bound meets it."
-    y = quantity("gap", "EUR from the final welfare", scale={"padding": 8})
-    if has_spikes(columns["gap"]):
-        y = logarithmic("gap", y["title"], columns["gap"])
-        caption += " Log scale."
+    y, scale_note = spread("gap", "EUR from the final welfare", columns["gap"])
     spec = {
         "height": HEIGHT - 20,
         "encoding": {
@@ -58,4 +55,4 @@ def search_chart(traces: Mapping[str, Columns]) -> Chart | None:
             {"mark": {"type": "circle", "size": 22}},
         ],
     }
-    return Chart("The search", caption, spec, columns, ["rule"])
+    return Chart("The search", caption + scale_note, spec, columns, ["rule"])

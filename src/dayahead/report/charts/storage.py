@@ -5,17 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from dayahead.market import Market
+from dayahead.market.outcome import Outcome
 from dayahead.market.stores import storage_schedule, stores_of
 from dayahead.report.charts.chart import HEIGHT, INK, Chart, category, quantity, rounded, tooltip
-from dayahead.report.charts.prices import BAR_EDGES, period_axis
-from dayahead.report.stored import Columns
+from dayahead.report.charts.periods import BAR_EDGES, Periods
 
 # A store for each colour. With more stores, the last colour stands for all the smaller ones.
 _COLOURS = ("#6f9bc7", "#e0b56a", "#7dbba5", "#c99bb8", "#a69cd0", "#c3c9d1")
 _NET_OUTPUT = "Net output"
 
 
-def storage_chart(market: Market, runs: Mapping[str, Mapping[str, Columns]]) -> Chart | None:
+def storage_chart(market: Market, runs: Mapping[str, Outcome]) -> Chart | None:
     stores = stores_of(market)
     if not len(stores):
         return None
@@ -24,9 +24,7 @@ def storage_chart(market: Market, runs: Mapping[str, Mapping[str, Columns]]) -> 
     names = [f"{stores.id[row]} in zone {market.zones[stores.zone[row]]}" for row in order[:shown]]
     if len(stores) > shown:
         names[-1] = f"{len(stores) - shown + 1:,} smaller stores"
-    schedules = np.array(
-        [storage_schedule(market, run["dispatch"]["ratio"]) for run in runs.values()]
-    )
+    schedules = np.array([storage_schedule(market, run.dispatch.ratio) for run in runs.values()])
     # Each is rules x names x periods.
     by_name = np.add.reduceat(schedules[:, :, order], np.arange(shown), axis=2)
     charge, discharge, held = by_name.swapaxes(0, 1)
@@ -39,7 +37,8 @@ def storage_chart(market: Market, runs: Mapping[str, Mapping[str, Columns]]) -> 
         "top": rounded(held.cumsum(axis=1), 1),
         "output": rounded((discharge - charge) * market.hours, 1),
     }
-    x = period_axis(market.periods)
+    day = Periods.of_market(market)
+    x = day.axis
     colours = {"domain": names, "range": _COLOURS[:shown]}
     bars = {
         "transform": [*BAR_EDGES, {"calculate": "datum.top - datum.held", "as": "bottom"}],
@@ -51,25 +50,25 @@ def storage_chart(market: Market, runs: Mapping[str, Mapping[str, Columns]]) -> 
             "y2": {"field": "bottom"},
             "fill": category("Store", scale=colours, legend={"labelLimit": 115}),
             "tooltip": tooltip(
-                "Store", "period", held="State of charge (MWh)", output=f"{_NET_OUTPUT} (MWh)"
+                "Store", *day.fields, held="State of charge (MWh)", output=f"{_NET_OUTPUT} (MWh)"
             ),
         },
     }
     dots = {"color": INK, "size": 20 if market.periods < 30 else 5}
     total = {
         "transform": [
-            {"aggregate": [{"op": "sum", "field": "output", "as": "net"}], "groupby": ["period"]}
+            {"aggregate": [{"op": "sum", "field": "output", "as": "net"}], "groupby": day.fields}
         ],
         "mark": {"type": "line", "color": INK, "strokeWidth": 1.4, "point": dots},
         "encoding": {
             "x": x,
             "y": quantity("net", "MWh"),
-            "tooltip": tooltip("period", net=f"{_NET_OUTPUT} of all stores (MWh)"),
+            "tooltip": tooltip(*day.fields, net=f"{_NET_OUTPUT} of all stores (MWh)"),
         },
     }
     caption = (
         "Bars are what the stores hold at the end of each period. The line is their net output "
         "in the period, together: below zero, they charge."
     )
-    spec = {"height": HEIGHT - 20, "layer": [bars, total]}
+    spec = {"height": HEIGHT - 20, "transform": day.transform, "layer": [bars, total]}
     return Chart("State of charge", caption, spec, columns, ["rule"])

@@ -13,6 +13,7 @@ from dayahead.report.charts.chart import (
     logarithmic,
     points,
     quantity,
+    shows_nothing,
     tooltip,
 )
 from dayahead.report.groups import PARTIES, Group, Totals
@@ -42,14 +43,11 @@ def costs(group: Group) -> Chart | None:
 
 def gains(group: Group) -> Chart | None:
     rows = [
-        _bar(totals, party.capitalize(), shift or 0.0, amount(shift, signed=True))
-        for totals in group.totals
-        if totals.rule != group.baseline.rule
+        _bar(totals, party.capitalize(), shift, amount(shift, signed=True))
+        for totals in group.others
         for party in group.parties
         for shift in [group.shift(totals, party)]
     ]
-    if not rows:
-        return None
     title = f"Who gains if a rule replaces {traits(group.baseline.rule).phrase}"
     return _bars(title, "The change in surplus, after side payments and the levy.", "EUR", rows)
 
@@ -58,6 +56,7 @@ def funding(group: Group) -> Chart | None:
     rows = [
         _bar(totals, party.capitalize(), net, amount(net, signed=True))
         for totals in group.totals
+        if not shows_nothing([totals.make_whole])
         for party in PARTIES
         for net in [totals.net_transfer(party)]
     ]
@@ -92,7 +91,7 @@ def trade_off(group: Group) -> Chart | None:
         ]:
             names = {"Instance": instance, "Rule": totals.title, "Labels": ", ".join(labels)}
             rows.append({**names, "x": max(x, 0.0), "y": max(y, 0.0), "mean": is_mean})
-    if not rows:
+    if shows_nothing(row["y"] for row in rows):
         return None
     faint = 0.4 if len(group.common) < 40 else 0.2
     rules = [totals.rule for totals in group.totals if totals.comparable]
@@ -140,7 +139,7 @@ def _bars(
     title: str, caption: str, unit: str, rows: list[dict[str, Any]], *, whole: bool = False
 ) -> Chart | None:
     """Grouped horizontal bars with their values written beside them."""
-    if not rows:
+    if shows_nothing(row["high"] for row in rows):
         return None
     series = list(dict.fromkeys(row["Figure"] for row in rows))
     left, right = min(0, *(row["value"] for row in rows)), max(row["end"] for row in rows)

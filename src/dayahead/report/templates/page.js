@@ -1,174 +1,90 @@
-// Unpacks the view that the reader picks, and draws its charts. views.py builds the views.
+// Shows what the address asks for, and turns clicks and choices into addresses.
 
-const { choices, theme } = JSON.parse(document.getElementById("index").textContent);
-const LEGEND_ENTRY_WIDTH = 125;
-// Vega would warn of every layer that has no rows, such as unproved runs when all are proved.
-const ERRORS_ONLY = 1;
-const shown = new Map();
-let pending = 0;
+const MENUS = { books: "Books", baseline: "Compare with", instance: "Instance", scenario: "Scenario" };
+// The keys that get a menu beside the heading. Scenarios have links of their own.
+const menuKeys = (view) => ({ day: ["instance", "scenario"], scenarios: ["books"] })[view] ?? KEYS[view];
+let panel;
+// The choice that is on the screen.
+let shown = {};
 
-// The page says when it is at rest, for screen readers and for tests.
-async function busy(work) {
-  pending += 1;
-  document.body.setAttribute("aria-busy", "true");
-  try {
-    await work();
-  } finally {
-    pending -= 1;
-    document.body.setAttribute("aria-busy", String(pending > 0));
-  }
+function go(address) {
+  if (address !== location.hash) history.pushState(null, "", address);
+  inTurn(render);
 }
 
-async function unpack(id) {
-  const bytes = Uint8Array.from(atob(document.getElementById(id).textContent), (c) => c.charCodeAt(0));
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+// A link keeps the books and the baseline, unless it names its own.
+function follow(link) {
+  const { view, state } = parseAddress(link);
+  const now = parseAddress(location.hash).state;
+  const kept = Object.fromEntries(KEPT.map((key) => [key, now[key]]));
+  if (shown.books) kept.books = shown.books === choices.answer[0].books ? "" : shown.books;
+  go(addressOf(view, { ...kept, ...state }));
 }
 
-function chartRows({ columns, filters }, controls) {
-  const names = Object.keys(columns);
-  const rows = [];
-  for (let i = 0; i < columns[names[0]].length; i++) {
-    if (filters.every((name) => columns[name][i] === controls[name])) {
-      rows.push(Object.fromEntries(names.map((name) => [name, columns[name][i]])));
-    }
-  }
-  return rows;
+function menu(view, key, earlier) {
+  const fitting = (choices[view] ?? []).filter((choice) => earlier.every((other) => choice[other] === shown[other]));
+  const values = [...new Set(fitting.map((choice) => choice[key]))];
+  if (values.length < 2) return undefined;
+  const text = (value) => (key === "baseline" ? titles[value] : value || "as submitted");
+  const select = element("select", { id: `menu-${key}` }, ...values.map((value) => new Option(text(value), value)));
+  select.value = shown[key];
+  select.addEventListener("change", () => {
+    // Another menu's value must not overrule this one.
+    const later = view === "scenarios" ? { scenario: "" } : view === "day" ? { instance: shown.instance, books: "" } : {};
+    go(addressWith({ ...later, [key]: select.value }));
+  });
+  return element("label", {}, MENUS[key], select);
 }
 
-class Panel {
-  constructor(view) {
-    this.view = view;
-    this.drawn = new Map();
-    this.slots = Object.entries(view.html).map(([name, html]) => {
-      const slot = document.querySelector(`[data-slot="${name}"]`);
-      slot.innerHTML = html;
-      return slot;
-    });
-    for (const control of this.all("[data-control]")) {
-      control.addEventListener("input", () => this.update(control.dataset.control));
-    }
-    for (const button of this.all("[data-save]")) {
-      button.addEventListener("click", () => this.save(button.dataset.save));
-    }
+function showFrame(view, state, missed) {
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.dataset.view === view ? "page" : null;
+    if (link.ariaCurrent) document.querySelector("h1").textContent = link.dataset.question;
   }
-
-  all(selector) {
-    return this.slots.flatMap((slot) => [...slot.querySelectorAll(selector)]);
-  }
-
-  get controls() {
-    return Object.fromEntries(this.all("[data-control]").map((c) => [c.dataset.control, c.value]));
-  }
-
-  // Carry the reader's choices over from the view before, where they still exist.
-  restore(controls) {
-    for (const control of this.all("[data-control]")) {
-      const value = controls[control.dataset.control];
-      const offered = control.options ? [...control.options].some((o) => o.value === value) : value;
-      if (offered) control.value = value;
-    }
-  }
-
-  // Draws the charts that depend on the control `changed`, or all of them. Requests wait their
-  // turn, so that a slow drawing cannot land on top of a newer one.
-  update(changed) {
-    const before = this.queue;
-    return (this.queue = busy(() => Promise.allSettled([before]).then(() => this.draw(changed))));
-  }
-
-  async draw(changed) {
-    if (this.closed) return;
-    const controls = this.controls;
-    for (const part of this.all("[data-when]")) part.hidden = part.dataset.when !== controls.rule;
-    for (const output of this.all("[data-shows]")) output.value = controls[output.dataset.shows];
-    for (const holder of this.all("[data-chart]")) {
-      const name = holder.dataset.chart;
-      const chart = this.view.charts[name];
-      if (!holder.isConnected || (changed && !chart.filters.includes(changed))) continue;
-      const values = name === "curves" ? curveRows(this.view.curves, controls) : chartRows(chart, controls);
-      const width = holder.clientWidth;
-      const legend = { ...theme.legend, columns: Math.max(2, Math.floor((width - 60) / LEGEND_ENTRY_WIDTH)) };
-      const spec = { ...chart.spec, width, autosize: { type: "fit-x", contains: "padding" }, data: { values } };
-      this.drawn.get(name)?.finalize();
-      this.drawn.delete(name);
-      if (!values.length) {
-        holder.textContent = "Nothing to show for this choice.";
-        continue;
-      }
-      const options = { actions: false, renderer: "svg", logLevel: ERRORS_ONLY, config: { ...theme, legend } };
-      const drawn = await vegaEmbed(holder, spec, options);
-      drawn.view.addEventListener("click", (_, item) => openInstance(item?.datum?.Instance));
-      this.drawn.set(name, drawn);
-    }
-  }
-
-  async save(name) {
-    const svg = await this.drawn.get(name)?.view.toSVG();
-    if (!svg) return;
-    const href = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(svg)}`;
-    Object.assign(document.createElement("a"), { href, download: `${name}.svg` }).click();
-  }
-
-  close() {
-    this.closed = true;
-    for (const chart of this.drawn.values()) chart.finalize();
-  }
+  for (const part of document.querySelectorAll("[data-with]")) part.hidden = part.dataset.with !== view;
+  const keys = menuKeys(view);
+  const focused = document.activeElement?.id;
+  document.getElementById("menus").replaceChildren(...keys.map((key, i) => menu(view, key, keys.slice(0, i))).filter(Boolean));
+  if (focused?.startsWith("menu-")) document.getElementById(focused)?.focus();
+  // A shared address can name what a later report no longer has.
+  const lost = missed.filter((key) => !KEPT.includes(key)).map((key) => `${key} "${state[key]}"`);
+  const notice = document.getElementById("lost");
+  notice.textContent = `There is no ${lost.join(" or ")} here, so another is shown.`;
+  notice.hidden = !lost.length;
 }
 
-function offer(select, values) {
-  const before = select.value;
-  select.replaceChildren(...values.map((value) => new Option(value || "as submitted", value)));
-  if (values.includes(before)) select.value = before;
-}
-
-const menus = (kind) => ["first", "second"].map((part) => document.getElementById(`${kind}-${part}`));
-
-// Two menus choose one of `choices[kind]`; the second is hidden while it has nothing to offer.
-function connectPicker(kind) {
-  const [first, second] = menus(kind);
-  let latest;
-  async function pick() {
-    offer(second, choices[kind].filter(([name]) => name === first.value).map(([, variant]) => variant));
-    second.parentElement.hidden = second.options.length === 1 && !second.value;
-    const index = choices[kind].findIndex(([name, variant]) => name === first.value && variant === second.value);
-    latest = index;
-    const view = await unpack(`${kind}-${index}`);
-    if (latest !== index) return;
-    const controls = shown.get(kind)?.controls ?? {};
-    shown.get(kind)?.close();
-    const panel = new Panel(view);
-    shown.set(kind, panel);
-    panel.restore(controls);
-    await panel.update();
+async function render() {
+  const { view, state } = parseAddress(location.hash);
+  const { choice, missed } = choose(view, state);
+  const id = `${view}-${choices[view]?.indexOf(choice)}`;
+  const isNew = panel?.id !== id;
+  if (isNew) {
+    const content = choice ? await unpack(id) : { html: "" };
+    panel?.close();
+    if (!panel?.id.startsWith(view) || view === "scenarios") scrollTo(0, 0);
+    panel = new Panel(id, content, document.getElementById("view"));
+    shown = choice ?? {};
   }
-  offer(first, [...new Set(choices[kind].map(([name]) => name))]);
-  for (const select of [first, second]) select.addEventListener("change", () => busy(pick));
-  busy(pick);
+  showFrame(view, state, missed);
+  await panel.show(state);
+  if (isNew && state.at) panel.all("h2[id]").find((heading) => heading.id === state.at)?.scrollIntoView();
 }
 
-// Opens an instance in the scenario whose totals are on show.
-function openInstance(name) {
-  const scenario = menus("group")[1].value;
-  if (!choices.instance.some(([instance, variant]) => instance === name && variant === scenario)) return;
-  const [first, second] = menus("instance");
-  first.value = name;
-  offer(second, [scenario]);
-  first.dispatchEvent(new Event("change"));
-  document.getElementById("instances").scrollIntoView();
-}
-
-document.addEventListener("click", ({ target }) => openInstance(target.dataset?.open));
-for (const picker of document.querySelectorAll("[data-picker]")) connectPicker(picker.dataset.picker);
-
-const contentWidth = () => document.querySelector("section").clientWidth;
-let drawnWidth = contentWidth();
+document.addEventListener("click", (event) => {
+  const link = event.target.closest?.("a[href^='#']");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  follow(link.getAttribute("href"));
+});
+document.addEventListener("input", ({ target }) => {
+  if (!target.dataset?.control) return;
+  history.replaceState(null, "", addressWith({ [target.dataset.control]: target.value }));
+  inTurn(render);
+});
+addEventListener("hashchange", () => inTurn(render));
 let resizing;
-function redraw() {
-  if (contentWidth() === drawnWidth) return;
-  drawnWidth = contentWidth();
-  for (const panel of shown.values()) panel.update();
-}
 addEventListener("resize", () => {
   clearTimeout(resizing);
-  resizing = setTimeout(redraw, 150);
+  resizing = setTimeout(() => inTurn(() => panel.redraw()), 150);
 });
+inTurn(render);

@@ -8,12 +8,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from dayahead.errors import DayaheadError
+from dayahead.pricing.catalogue import RULES, exchange_rule
 from dayahead.workflow.fingerprints import recording
 from dayahead.workflow.jobs.arguments import job_parser
 
 
-def parser_for_runs(description: str | None) -> ArgumentParser:
+def parser_for_runs(description: str | None, *, baseline: bool = False) -> ArgumentParser:
     parser = job_parser(description, supervised=False)
+    if baseline:
+        usual, meaning = exchange_rule(income_bids=False), "the rule to measure the others against"
+        parser.add_argument("--baseline", default=usual, choices=RULES, help=meaning)
     parser.add_argument("runs", nargs="*", type=_run_folder, help="folders, or their summary.json")
     return parser
 

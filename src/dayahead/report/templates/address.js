@@ -1,0 +1,43 @@
+// The address is the page's whole state: #view?control=value&...
+
+// The keys that choose among a view's packed forms, the most binding first.
+const KEYS = {
+  answer: ["books", "baseline"],
+  time: ["books", "baseline"],
+  zones: ["books", "baseline"],
+  day: ["instance", "scenario", "books"],
+  scenarios: ["scenario", "books"],
+  checks: ["books"],
+};
+// These follow the reader from view to view.
+const KEPT = ["books", "baseline"];
+
+function parseAddress(hash) {
+  const [, name, query] = /^#?([^?]*)\??(.*)$/s.exec(hash);
+  return { view: Object.hasOwn(KEYS, name) ? name : "answer", state: Object.fromEntries(new URLSearchParams(query)) };
+}
+
+function addressOf(view, state) {
+  const query = String(new URLSearchParams(Object.entries(state).filter(([, value]) => value)));
+  return query ? `#${view}?${query}` : `#${view}`;
+}
+
+// The present address with some of its state changed.
+function addressWith(changes) {
+  const { view, state } = parseAddress(location.hash);
+  return addressOf(view, { ...state, at: "", ...changes });
+}
+
+// The packed form of a view that fits the state best, and the keys that it could not honour.
+function choose(view, state) {
+  let left = choices[view] ?? [];
+  const missed = [];
+  for (const key of KEYS[view]) {
+    const having = (value) => left.filter((choice) => choice[key] === value);
+    if (state[key] && !having(state[key]).length) missed.push(key);
+    // Otherwise the first kind of books, and the book as submitted.
+    const usual = { books: left[0]?.books, scenario: "" }[key];
+    left = [having(state[key]), having(usual), left].find((fitting) => fitting.length) ?? [];
+  }
+  return { choice: left.find((choice) => choice.usual) ?? left[0], missed };
+}
