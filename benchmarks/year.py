@@ -5,7 +5,7 @@ import shutil
 import sys
 import time
 from argparse import ArgumentParser
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.measure import add_data_argument, print_machine, print_table, run_process
+from benchmarks.measure import Usage, add_data_argument, print_machine, print_table, run_process
 from dayahead.clearing.run import run_rule
 from dayahead.market import Market, NodePrices
 from dayahead.pricing.catalogue import PAPER_RULES
@@ -89,12 +89,18 @@ def aggregate(project: Path, runs: list[Path]) -> list[list[object]]:
         "Page": ["write_report.py", "--out", "report.html"],
         "Figures": ["write_figures.py", "--out", "figures"],
     }
-    rows: list[list[object]] = []
-    for name, (script, *options) in steps.items():
+
+    def run(step: str) -> Usage:
+        script, *options = steps[step]
         command = [sys.executable, os.path.join(ROOT, "scripts", script), *options, *map(str, runs)]
-        usage = run_process(command, cwd=project)
-        rows.append([name, usage.seconds, round(usage.peak_mb)])
-    return rows
+        return run_process(command, cwd=project)
+
+    usages = {step: run(step) for step in steps}
+    rows: list[list[object]] = [[step, u.seconds, round(u.peak_mb)] for step, u in usages.items()]
+    start = time.perf_counter()
+    with ThreadPoolExecutor(2) as pool:
+        memory = sum(usage.peak_mb for usage in pool.map(run, steps))
+    return [*rows, ["All three, two at a time", time.perf_counter() - start, round(memory)]]
 
 
 def opening_times(page: Path) -> list[list[object]]:

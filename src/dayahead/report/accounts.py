@@ -13,7 +13,7 @@ from dayahead.market.markups import marked_up
 from dayahead.market.outcome import Outcome
 from dayahead.report.cases import Case, Run
 from dayahead.report.ledger import Ledger
-from dayahead.report.roster import UNLISTED, Roster, Shares, by_label, by_owner
+from dayahead.report.roster import UNLISTED, Shares, by_label, by_owner
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,8 @@ class Accounts:
         self.search_names: dict[int, str] = {}
 
     def add(self, case: Case, market: Market, outcomes: Mapping[str, Outcome]) -> None:
-        roster, known = Roster(market), len(self._numbers)
+        ledger, known = Ledger(market), len(self._numbers)
+        roster = ledger.roster
         units = roster.units
         instance = np.where(roster.bid == "", "", case.instance).tolist()
         keys = zip(units.code, units.technology, units.owner, instance, strict=True)
@@ -65,12 +66,11 @@ class Accounts:
         self.units_of[case] = numbers
         self.marked_up[case] = numbers[roster.having(marked_up(market))]
         for rule, outcome in outcomes.items():
-            run, ledger = case.results[rule], Ledger(market, outcome)
-            amounts = ledger.by_unit(roster, "volume", "comparable_profit")
-            self._amounts[run] = numbers, np.array(list(amounts.values()))
-            columns = ledger.by_zone()
+            run, sums = case.results[rule], ledger.sums(outcome)
+            amounts = [sums.by_unit[name] for name in ("volume", "comparable_profit")]
+            self._amounts[run] = numbers, np.array(amounts)
             self._zones[run] = {
-                zone: {name: float(values[row]) for name, values in columns.items()}
+                zone: {name: float(values[row]) for name, values in sums.by_zone.items()}
                 for row, zone in enumerate(market.zones)
             }
 

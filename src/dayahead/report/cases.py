@@ -89,7 +89,7 @@ class Run:
         surplus |= {"exchanges": self["exchange_payment"], "welfare": self["welfare"]}
         if not self.comparable or "markup" in self.changes:
             market = load_market(self.folder / MARKET)
-            zones = Ledger(market, self.outcome(market)).by_zone()
+            zones = Ledger(market).sums(self.outcome(market)).by_zone
             for side in SIDES:
                 revalued = float(zones[f"{side}_comparable_profit"].sum())
                 surplus["welfare"] += revalued - surplus[side]

@@ -39,9 +39,6 @@ class Roster:
         # Empty for a unit that bids in several zones, or in none.
         self.zone: Texts = np.array([*market.zones, ""], object)[zone]
 
-    def total(self, per_step: Floats) -> Floats:
-        return total_by(self.of_step, per_step, len(self.units))
-
     def having(self, steps: Bools) -> Bools:
         """Per unit, whether it has any of these steps."""
         return np.bincount(self.of_step[steps], minlength=len(self.units)) > 0

@@ -14,11 +14,12 @@ from dayahead.market.outcome import Outcome
 from dayahead.report import STUDY_FILES
 from dayahead.report.cases import load_cases
 from dayahead.report.ledger import Ledger
-from dayahead.report.roster import Roster, by_owner
+from dayahead.report.roster import by_owner
 from dayahead.report.sheet import as_csv, write_text
+from dayahead.storage.arrow_text import to_arrow
 from dayahead.storage.files import replacing
 from dayahead.storage.outcomes import empty_outcome, price_labels
-from dayahead.storage.parquet import Column, Labels, plain_table
+from dayahead.storage.parquet import Column, plain_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +75,8 @@ def _batches(runs: Iterable[Path]) -> Iterator[Tables]:
 
 
 def _of_runs(market: Market, outcomes: Iterable[Outcome]) -> Iterator[Tables]:
-    roster = Roster(market)
+    ledger = Ledger(market)
+    roster = ledger.roster
     units, owners = roster.units, by_owner(roster.units.owner)
     nodes = {"start": np.full(market.nodes, "", object), **price_labels(market)}
     described = {"unit_name": units.name, "technology": units.technology, "owner": units.owner}
@@ -85,12 +87,11 @@ def _of_runs(market: Market, outcomes: Iterable[Outcome]) -> Iterator[Tables]:
         "prices": plain_table({name: nodes[name] for name in ("zone", "period", "start")}),
     }
     for outcome in outcomes:
-        ledger, relaxed = Ledger(market, outcome), outcome.relaxation
-        amounts = ledger.by_unit(roster)
+        sums, relaxed = ledger.sums(outcome), outcome.relaxation
         figures: dict[str, Mapping[str, Column]] = {
-            "zones": ledger.by_zone(),
-            "units": amounts,
-            "owners": {name: owners.total(values) for name, values in amounts.items()},
+            "zones": sums.by_zone,
+            "units": sums.by_unit,
+            "owners": {name: owners.total(values) for name, values in sums.by_unit.items()},
             "prices": {
                 **outcome.prices.columns(),
                 "published_price": nodes["published_price"],
@@ -101,9 +102,10 @@ def _of_runs(market: Market, outcomes: Iterable[Outcome]) -> Iterator[Tables]:
 
 
 def _named(summary: Mapping[str, str], tables: Tables) -> Tables:
+    names = to_arrow(summary.get(key) or "" for key in _RUN_KEYS)
+
     def keys(rows: int) -> pa.Table:
-        first = np.zeros(rows, int)
-        return plain_table({key: Labels(first, [summary.get(key) or ""]) for key in _RUN_KEYS})
+        return pa.Table.from_arrays([pa.repeat(name, rows) for name in names], list(_RUN_KEYS))
 
     return {name: _beside(keys(len(table)), table) for name, table in tables.items()}
 

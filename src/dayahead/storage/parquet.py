@@ -71,11 +71,11 @@ def read_columns(path: Path, *only: str) -> dict[str, NDArray[Any]]:
 def read_coded(path: Path, *only: str) -> dict[str, Column]:
     """With text as `Labels`, which spares a Python object per row. `only` may name absent ones."""
     with path.open("rb") as file:
-        plain = pq.ParquetFile(file)
-        texts = [f.name for f in plain.schema_arrow if f.type in (pa.string(), pa.large_string())]
-        parquet = pq.ParquetFile(file, metadata=plain.metadata, read_dictionary=texts)
-        wanted = [name for name in plain.schema_arrow.names if name in only or not only]
-        table = parquet.read(wanted, use_threads=False)
+        parquet = pq.ParquetFile(file)
+        wanted = [f for f in parquet.schema_arrow if f.name in only or not only]
+        if texts := [f.name for f in wanted if f.type in (pa.string(), pa.large_string())]:
+            parquet = pq.ParquetFile(file, metadata=parquet.metadata, read_dictionary=texts)
+        table = parquet.read([f.name for f in wanted], use_threads=False)
     if not len(table):
         return {name: np.zeros(0) for name in table.column_names}
     return {name: _from_arrow(_in_one_chunk(table[name])) for name in table.column_names}

@@ -88,7 +88,11 @@ def by_instance(
         for layer in layers:
             layer["mark"]["xOffset"] = {"expr": "datum.shift"}
     if ends:
-        bar = {"type": "rule", "color": "#c3cad3", "strokeWidth": 1.5}
+        bar = {
+            "type": "rule",
+            "color": "#c3cad3",
+            "opacity": 1 if len(group.cases) <= _FEW else 0.5,
+        }
         span = {"y": {**y, "field": "low"}, "y2": {"field": "high"}}
         layers.insert(0, {"mark": bar, "encoding": span})
     spec = {"height": HEIGHT - 40, "encoding": encoding, "layer": layers}
