@@ -8,12 +8,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from dayahead.pricing.catalogue import PAPER_RULES, RULES
+from dayahead.pricing.catalogue import PAPER_RULES, RULES, exchange_rule
 from dayahead.pricing.options import ENGINES, Options
 from dayahead.scenarios.keys import Changes
 from dayahead.scenarios.values import Names, Section, decimal, distinct, nearest
 
-RULE_IN_FORCE = "european"
+RULE_IN_FORCE = exchange_rule(income_bids=False)
 _DEFAULT = Options()
 _OWN_OPTIONS = {name for rule in RULES.values() for name in rule.own_options}
 
