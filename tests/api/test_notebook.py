@@ -136,7 +136,6 @@ def test_zoom_cuts_a_slope_where_it_leaves_the_picture():
         (lambda r: dayahead.clear(ORDERS, "ip", out="x" * 300), "cannot be used as a path"),
         (lambda r: dayahead.clear(ORDERS, "ip", progress=True), "`progress` must be a function"),
         (lambda r: dayahead.clear(ORDERS, "ip", progress=lambda s: s), "and bound: too many"),
-        (lambda r: dayahead.clear(r.market, "ip", instance="x"), "and not the instance 'x'"),
         (lambda r: dayahead.read_market(ORDERS, day=1), "unexpected keyword argument 'day'"),
         (lambda r: dayahead.read_market(ORDERS.to_dict("list")), "'zone': there is no such table"),
         (lambda r: r.plot("curve"), "There is no plot 'curve'. Did you mean 'curves'?"),

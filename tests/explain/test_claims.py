@@ -52,7 +52,11 @@ class Facts:
         self.price = outcome.prices.price[market.step_node]
         self.mwh = np.abs(steps.quantity) * market.hours
         self.margin = (self.limit - self.price) * steps.quantity * market.hours
-        self.unit = np.where(self.bid == NONE, steps.unit, np.append(bids.unit, NONE)[self.bid])
+        named = [set(steps.unit[self.bid == bid]) for bid in range(len(bids))]
+        # A bid without a unit has that of its steps, if they agree.
+        shared = [min(units) if len(units) == 1 else NONE for units in named]
+        self.bid_unit = np.where(bids.unit == NONE, shared, bids.unit).astype(int)
+        self.unit = np.where(self.bid == NONE, steps.unit, np.append(self.bid_unit, NONE)[self.bid])
 
     def share(self, bid):
         return self.ratio[self.bid == bid].max(initial=0)
@@ -101,7 +105,7 @@ def check_accounts(text, facts, own, profit, make_whole, levy):
 
 def check_unit(section, facts, unit):
     text, dispatch, bids = " ".join(section.sentences), facts.outcome.dispatch, facts.outcome.bids
-    own, own_bids = facts.unit == unit, facts.market.bids.unit == unit
+    own, own_bids = facts.unit == unit, facts.bid_unit == unit
     sums = (
         getattr(dispatch, name)[own].sum() + getattr(bids, name)[own_bids].sum()
         for name in ("profit", "make_whole", "levy")

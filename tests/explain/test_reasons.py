@@ -154,7 +154,7 @@ REASONS = [
     (
         [*prices(0, 50), bid(sell(10, 40), sell(10, 40, period=2), ramp=4, kind=Kind.GRADIENT)],
         "held by its ramp",
-        "at most 4 MW a period, and is at that limit on entering period 2. Without ramp limits, "
+        "at most 4 MW a period, and are at that limit on entering period 2. Without ramp limits, "
         "its best schedule would gain 60 EUR more.",
     ),
     (

@@ -88,7 +88,18 @@ def test_the_part_that_is_due_to_the_form_of_the_bids_is_named(report, example_2
     plant = bid(sell(12, 5), kind=Kind.MIN_INCOME, variable_cost=20)
     old = solve(named("old", book(buy(10, 100), sell(20, 50), plant)), tmp_path, ALL_FOUR)
     text = report([*example_2, *old]).markup.text
-    assert "This includes a gain of 300 EUR from minimum income conditions" in text
+    assert "But a gain of 300 EUR comes from turning minimum income conditions" in text
+    assert "From pricing alone, they gain 4,750 EUR and gain 6,250 EUR respectively." in text
+
+
+def test_no_other_rule_stands_in_for_a_failed_rule_in_force(report, example_2, tmp_path):
+    runs = solve(MINIMUM_INCOME, tmp_path / "a", ALL_FOUR)
+    failed = copied(runs, tmp_path / "b", instance="b")[:3] + fail(
+        "b", tmp_path / "c", ALL_FOUR[3:]
+    )
+    markup = report([*example_2, *runs, *failed]).markup
+    assert markup.row("rules", "Rule in force")[0] == "42.50"
+    assert "not every rule has a result: b." in markup.text
 
 
 def test_a_sum_of_gains_and_losses_says_so(report, example_1, example_2, tmp_path):

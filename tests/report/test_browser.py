@@ -225,7 +225,7 @@ def test_the_search_box_prefers_the_open_day(visit, example_2, tmp_path):
         assert page.inner_text(".scope b") == instance
         choose(page, "#menu-instance", "twin")
     choose(page, "#menu-instance", "example-2")
-    assert "no offer in this auction" in page.inner_text(".explanation")
+    assert "made an offer in this auction" in page.inner_text(".explanation")
     page.fill("#search", "qqq")
     assert "No bid or unit" in settled(page).inner_text("#found")
 

@@ -48,11 +48,25 @@ def test_overbidding_is_valued_at_the_submitted_bids(report, tmp_path):
         (0.25, 110),
         (0.5, 220),
     ]
-    assert "220 EUR under IP pricing and nothing under the European rule." in view.markup.text
+    assert (
+        "up to 220 EUR under IP pricing (at 0.5) and gains nothing under the Eur"
+        in view.markup.text
+    )
     # The dispatch is the same, so the markup only moves money.
     effect = built.view("scenarios", scenario="load-0.5").markup
     assert effect.row("effects", "IP")[1:5] == ["-220", "+220", "0", "0"]
     assert effect.row("singled", "IP") == ["+220", "0"]
+
+
+def test_overbidding_that_only_loses_says_so(report, tmp_path):
+    market = named("one", book(buy(10, 90), sell(10, 50), bid(sell(10, 40), id="B")))
+    runs = solve(market, tmp_path / "a", ["european"])
+    changed = vary(market, who={"bid": "B"}, markup=0.5)
+    runs += solve(changed, tmp_path / "b", ["european", "ip"], **along_sweep(0.5, "markup"))
+    text = report(runs).view("scenarios").markup.text
+    # The price was midway between 40 and 50.
+    assert "overbidding loses at least 50 EUR under the European rule." in text
+    assert "as submitted have no result under ip" in text
 
 
 def test_a_book_without_both_results_is_left_out_of_both_sides(report, example_2, tmp_path):

@@ -45,7 +45,8 @@ def warn(messages: Iterable[str]) -> None:
         warnings.warn(message, stacklevel=4)
 
 
-def checked_path(argument: str, value: object) -> Path:
+def checked_path(argument: str, value: object, *, to_read: bool = False) -> Path:
+    """With `to_read`, a path that the system refuses is left for the reader to report."""
     text = os.fspath(value) if isinstance(value, str | os.PathLike) else None
     if not isinstance(text, str):
         raise UnsupportedError(f"`{argument}` must be a path, not {described(value)}.")
@@ -55,7 +56,9 @@ def checked_path(argument: str, value: object) -> Path:
         pass
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        raise UnsupportedError(f"{described(text)} cannot be used as a path ({cause}).") from None
+        if not (to_read and isinstance(error, OSError)):
+            message = f"{described(text)} cannot be used as a path ({cause})."
+            raise UnsupportedError(message) from None
     return Path(path)
 
 
@@ -73,7 +76,7 @@ def checked_name(argument: str, value: object) -> str:
 def checked_progress(progress: object) -> None:
     """Now, since a search would otherwise fail at its first report."""
     wanted = "`progress` must be a function of seconds, welfare and bound"
-    if progress is None:
+    if progress is None or progress is False:
         return
     if not callable(progress):
         raise UnsupportedError(f"{wanted}, not {described(progress)}.")

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from dayahead import readers, scenarios
-from dayahead.api.arguments import PathLike, checked_name, checked_path, public
+from dayahead.api.arguments import PathLike, checked_name, checked_path, public, warn
 from dayahead.api.result import Result
 from dayahead.clearing.request import described
 from dayahead.errors import Fault, UnsupportedError
@@ -36,7 +36,7 @@ def read_market(path: Source, instance: InstanceName = None) -> Market:
     if not isinstance(source, Market):
         return read_frames(source, name)
     if name not in (None, source.name, safe_id(source.name), str(source.date)):
-        raise UnsupportedError(f"The market is {source.name}, and not the instance {name!r}.")
+        warn([f"The market is {source.name}, so the instance {name!r} is ignored."])
     return source
 
 
@@ -67,7 +67,7 @@ def checked_source(source: object) -> Market | Path | Frames:
     if isinstance(source, Market | pd.DataFrame | Mapping):
         return source
     if isinstance(source, str | os.PathLike):
-        return checked_path("source", source)
+        return checked_path("source", source, to_read=True)
     hint = " Pass its `market`." * isinstance(source, Result)
     hint += " Its `to_pandas()` gives a DataFrame." * hasattr(source, "to_pandas")
     raise UnsupportedError(

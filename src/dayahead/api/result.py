@@ -17,7 +17,7 @@ from dayahead.errors import UnsupportedError
 from dayahead.market import Market
 from dayahead.market.outcome import Outcome
 from dayahead.phrases import count, plain
-from dayahead.storage.outcomes import labelled_tables, load_run
+from dayahead.storage.outcomes import labelled_tables, load_run, load_siblings
 from dayahead.storage.parquet import plain_table
 
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ class Result:
     storage: pd.DataFrame = field(default_factory=pd.DataFrame)
     # What the tables were made from. They are the user's to edit, so nothing is derived from them.
     _run: tuple[Market, Outcome] | None = field(default=None, kw_only=True)
+    # Where it is kept, beside other rules' runs that can add to an explanation.
+    _folder: Path | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         summary = self.summary
@@ -72,7 +74,9 @@ class Result:
         """Why a bid or a unit was accepted and paid as it was. Without a name: the paradoxes."""
         from dayahead.explain import explain
 
-        return explain(*self._cleared(), None if name is None else checked_name("name", name))
+        others = load_siblings(self._folder, *self._cleared()) if self._folder else {}
+        wanted = None if name is None else checked_name("name", name)
+        return explain(*self._cleared(), wanted, others)
 
     @public
     def plot(
@@ -125,13 +129,15 @@ class Result:
         return self._run
 
 
-def stored_result(folder: Path) -> Result:
+def stored_result(folder: Path, *, is_kept: bool = True) -> Result:
     market, outcome = load_run(folder)
     tables = {
         name: plain_table(columns).to_pandas()
         for name, columns in labelled_tables(market, outcome).items()
     }
-    return Result(dict(outcome.summary), **tables, _run=(market, outcome))
+    return Result(
+        dict(outcome.summary), **tables, _run=(market, outcome), _folder=folder if is_kept else None
+    )
 
 
 def _checked_zones(market: Market, zone: object) -> list[str] | None:

@@ -54,11 +54,11 @@ def clear(
     with keeping or TemporaryDirectory() as place:
         folder = Path(place)
         prepare_out(folder, source if isinstance(source, Path) else None)
-        summary = run_rule(market, rule, folder, settings, progress=progress)
+        summary = run_rule(market, rule, folder, settings, progress=progress or None)
         if failure := _FAILURES.get(summary["status"]):
             raise failure(summary["message"])
         warn(summary["warnings"])
-        return stored_result(folder)
+        return stored_result(folder, is_kept=out is not None)
 
 
 @public
@@ -93,7 +93,7 @@ def load_result(folder: PathLike) -> Result:
 @public
 def verify_folder(folder: PathLike) -> list[str]:
     """Check a stored run. A missing or damaged file is a failure like any other."""
-    return verify.verify_folder(checked_path("folder", folder))
+    return verify.verify_folder(checked_path("folder", folder, to_read=True))
 
 
 def _refuse_swapped(source: object, rule: object) -> None:

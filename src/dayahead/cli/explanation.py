@@ -1,18 +1,13 @@
 """The command that says why a bid or a unit was accepted and paid as it was."""
 
-from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from dayahead.cli.messages import show, show_warnings
 from dayahead.errors import DayaheadError
 from dayahead.phrases import plain
-
-if TYPE_CHECKING:
-    from dayahead.market import Market
-    from dayahead.market.outcome import Outcome
 
 
 def explain(
@@ -28,11 +23,11 @@ def explain(
     """Say what a bid or a unit was accepted and paid, and why."""
     from dayahead import explain as explaining
     from dayahead.explain.schedule import unit_schedule
-    from dayahead.storage.outcomes import load_run
+    from dayahead.storage.outcomes import load_run, load_siblings
 
     folder = _run_at(run)
     market, outcome = load_run(folder)
-    explanation = explaining.explain(market, outcome, name, _siblings(folder, market, outcome))
+    explanation = explaining.explain(market, outcome, name, load_siblings(folder, market, outcome))
     show(explanation.title, bold=True)
     show_warnings(explanation.warnings)
     for section in explanation.sections:
@@ -54,23 +49,6 @@ def _run_at(path: Path) -> Path:
     below = sorted(folder.glob("*/summary.json")) or sorted(folder.glob("*/*/summary.json"))
     hint = f" Name one run, such as {below[0].parent}." if below else ""
     raise DayaheadError(f"{folder} is not a run: it has no summary.json.{hint}")
-
-
-def _siblings(folder: Path, market: "Market", outcome: "Outcome") -> dict[str, "Outcome"]:
-    """The proved runs of other rules on the same market, in the folders beside this one."""
-    from dayahead.storage.files import read_json
-    from dayahead.storage.outcomes import load_outcome
-
-    found: dict[str, Outcome] = {}
-    wanted = outcome.summary["input_digest"], "optimal", True
-    for path in sorted(folder.resolve().parent.glob("*/summary.json")):
-        # A damaged neighbour only leaves less to say.
-        with suppress(DayaheadError, OSError):
-            summary = read_json(path)
-            fits = tuple(map(summary.get, ("input_digest", "status", "verified"))) == wanted
-            if fits and summary.get("rule") not in (None, outcome.summary["rule"], *found):
-                found[summary["rule"]] = load_outcome(market, summary, path.parent)
-    return found
 
 
 def _show_table(columns: dict[str, list[str]]) -> None:

@@ -46,7 +46,10 @@ def describe_settlement(
     is_paid, pays = make_whole >= VISIBLE, levy >= VISIBLE
     surplus = "Its surplus at these prices is {profit:eur} EUR."
     payment = "receives a side payment of {make_whole:eur} EUR"
-    share = "pays {levy:eur} EUR of the levy that funds side payments ({levy_rate:rate} EUR/MWh)"
+    share = (
+        "pays {levy:eur} EUR of the levy that funds side payments ({levy_rate:rate} EUR/MWh, "
+        "up to its surplus)"
+    )
     left = ", which leaves it with {left:eur} EUR."
     script.say(trades | is_paid, surplus)
     script.say(is_paid & ~pays, f"It {payment}{left}")

@@ -60,7 +60,9 @@ def bid_script(run: Run) -> Script:
     script.say(trades, "{volume:size} MWh accepted, for a surplus of {profit:eur} EUR.", "brief")
     script.say(~trades, "None of its {offer:size} MWh is accepted.", "brief")
     script.say(results.pab, "Its side payment is {stake:eur} EUR.", "brief")
-    script.say(results.prb, "The gain forgone is {stake:eur} EUR.", "brief")
+    shared = np.bincount(run.participant)[run.participant] > 1
+    script.say(results.prb & ~shared, "The gain forgone is {stake:eur} EUR.", "brief")
+    script.say(results.prb & shared, "Its group or family forgoes {stake:eur} EUR in all.", "brief")
     return script
 
 

@@ -38,6 +38,9 @@ def describe_blocks(script: Script, run: Run, held: Holding, among: Bools) -> No
     wanted = np.maximum(ratio + 2 * _SAME, minimum - _SAME)
     could_want_more = among & has_more & (~is_out | results.prb)
     by_parent = _describe_parent(script, run, ratio, wanted, among, could_want_more)
+    # Its children may gain more than it loses.
+    has_children = np.isin(np.arange(script.size), run.market.bids.parent)
+    could_want_more = could_want_more | (among & has_more & has_children)
     by_rival = _describe_group(script, run, ratio, wanted, among, could_want_more)
     carried = _describe_children(script, run, among, is_in)
     passed_over = is_in & has_more & ~by_parent & ~by_rival & ~results.prb
@@ -151,8 +154,13 @@ def _describe_children(script: Script, run: Run, among: Bools, is_in: Bools) -> 
         among & results.pab & (covered > CENT),
         "The blocks below it carry {covered:eur} EUR of its loss.",
     )
+    # Otherwise a rival or a parent may be why its best schedule leaves it out.
+    is_free = among & (bids.group == "") & (bids.parent == NONE)
     script.say(
-        among & ~is_in & (children > 0) & (np.maximum(results.volume, results.best_volume) <= DUST),
+        is_free
+        & ~is_in
+        & (children > 0)
+        & (np.maximum(results.volume, results.best_volume) <= DUST),
         "With its children counted, its family still gains nothing by it at these prices.",
     )
     return is_carried

@@ -11,7 +11,7 @@ from dayahead.arrays import Bools, Floats, Ints, total_by
 from dayahead.explain.places import Places
 from dayahead.explain.script import Words
 from dayahead.market import NONE, Market
-from dayahead.market.participants import participant_of
+from dayahead.market.participants import participant_of, unit_of_bids
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +70,8 @@ class Book:
     """A market as a rule settles it."""
 
     def __init__(self, market: Market) -> None:
+        if ((own := unit_of_bids(market)) != market.bids.unit).any():
+            market = replace(market, bids=market.bids.having(unit=own))
         self.market, self.places = market, Places(market)
         steps = market.steps
         self.offered = np.abs(steps.quantity) * market.hours

@@ -117,8 +117,8 @@ def _describe_ramps(script: Script, run: Run, held: Holding, among: Bools) -> Bo
         script.columns |= {f"ramp_{way}": limit, f"ramp_{way}_periods": periods}
         script.say(
             np.bincount(bid, minlength=size) > 0,
-            f"Its net output may {verb} by at most {{ramp_{way}:size}} MW a period, and is at that "
-            f"limit on entering {{ramp_{way}_periods}}.",
+            f"Its sales less its purchases may {verb} by at most {{ramp_{way}:size}} MW a period, "
+            f"and are at that limit on entering {{ramp_{way}_periods}}.",
         )
         at_limit[bid] = True
     script.say(among, "Without ramp limits, its best schedule would gain {ramp_cost:eur} EUR more.")

@@ -81,7 +81,9 @@ def _describe_obstacle(script: Script, run: Run, among: Bools, it: str) -> None:
             loser=Words(np.full(script.size, loser), run.market.bids.id),
             loser_loss=np.full(script.size, theirs.make_whole[loser]),
         )
-    script.say(among & ~wanted, f"The welfare optimum does not accept {it} either. {either}")
+    script.say(
+        among & ~wanted, f"The welfare optimum that was found does not accept {it} either. {either}"
+    )
     accepts = f"The welfare optimum accepts {it}, but "
     script.say(loses, accepts + "prices then move and it loses {own_loss:eur} EUR.")
     script.say(wanted & ~loses, accepts + "leaves some bid with a loss.")

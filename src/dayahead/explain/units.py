@@ -17,7 +17,11 @@ def unit_script(run: Run) -> Script:
     held = run.book.units
     describe_trades(script, run, held, everyone, with_periods=False)
     offered, volume = held.offer, script.columns["sell_volume"] + script.columns["buy_volume"]
-    script.say(offered <= DUST, "It offers nothing in this market.")
+    steps = run.market.steps
+    shared = steps.unit[steps.owned][run.market.bids.unit[steps.bid[steps.owned]] == NONE]
+    shares = np.isin(np.arange(script.size), shared)
+    script.say((offered <= DUST) & ~shares, "It offers nothing in this market.")
+    script.say(shares, "It shares a bid with another unit. That bid counts in no figure here.")
     profit, make_whole, levy = (
         held.sum_of(getattr(dispatch, name)) + run.per_unit(getattr(bids, name))
         for name in ("profit", "make_whole", "levy")

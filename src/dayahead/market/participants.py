@@ -13,6 +13,23 @@ def block_terms(market: Market, per_step: Floats, otherwise: float) -> Floats:
     return values[:-1]
 
 
+def unit_of_steps(market: Market) -> Ints:
+    """That of a step's bid, if the bid names one, and otherwise its own."""
+    steps = market.steps
+    unit, of_bid = steps.unit.copy(), market.bids.unit[steps.bid[steps.owned]]
+    unit[steps.owned] = np.where(of_bid == NONE, unit[steps.owned], of_bid)
+    return unit
+
+
+def unit_of_bids(market: Market) -> Ints:
+    """The unit that all of a bid's steps have, or NONE."""
+    bid, of_step = market.steps.bid[market.steps.owned], unit_of_steps(market)[market.steps.owned]
+    unit = market.bids.unit.copy()
+    unit[bid] = of_step
+    unit[bid[unit[bid] != of_step]] = NONE
+    return unit
+
+
 def group_of(bids: Bids) -> Ints:
     """For each bid the first bid of its exclusive group, or NONE."""
     first: dict[str, int] = {}

@@ -32,7 +32,6 @@ class Bill:
 class ZoneAccount:
     buyers: Bill
     sellers: Bill
-    mean_price: float
     # The parts of the two bills that are France's, at the border of an OMIE day.
     border_payment: float
     border_revenue: float
@@ -85,7 +84,7 @@ class Accounts:
         sums: dict[str, Counter[str]] = {}
         for run in runs:
             for zone, figures in self._zones[run].items():
-                sums.setdefault(zone, Counter()).update({**figures, "runs": 1})
+                sums.setdefault(zone, Counter()).update(figures)
         return {zone: _zone_account(figures) for zone, figures in sums.items()}
 
     def bill(self, runs: Iterable[Run]) -> float:
@@ -125,7 +124,6 @@ def _zone_account(sums: Mapping[str, float]) -> ZoneAccount:
     return ZoneAccount(
         Bill(paid, sums["bought"]),
         Bill(received, sums["sold"]),
-        sums["mean_price"] / sums["runs"],
         sums["border_payment"],
         sums["border_revenue"],
     )

@@ -1,13 +1,15 @@
 """The answers of the page in sentences: what another rule, or a scenario, would change."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from dayahead.arrays import Ints
 from dayahead.phrases import count
 from dayahead.report.accounts import Accounts
 from dayahead.report.effects import Change
 from dayahead.report.groups import PARTIES, Group, Totals
 from dayahead.report.paper import loss_text
-from dayahead.report.rules import EUROPEAN, IN_FORCE, traits
+from dayahead.report.rules import EUROPEAN, IN_FORCE, in_order, traits
 from dayahead.report.text import CENT, amount, listing, price, rate, rough
 
 _PAYS = {"buyers": "buyers pay", "sellers": "sellers pay", "network": "the network pays"}
@@ -15,15 +17,15 @@ _PAYS = {"buyers": "buyers pay", "sellers": "sellers pay", "network": "the netwo
 _MOST_NAMED = 3
 
 
-def headline(group: Group, accounts: Accounts) -> tuple[str, str]:
-    """What buyers would gain or lose, and how to weigh that. Empty with only one rule."""
+def headline(group: Group, accounts: Accounts) -> tuple[str, str, str]:
+    """What buyers would gain, what qualifies that, and how to weigh it. Empty with one rule."""
     rules, baseline = _alternatives(group), group.baseline
     if not rules:
-        return "", ""
+        return "", "", ""
     gains = {totals: group.shift(totals, "buyers") for totals in rules}
     doubts = _doubts(baseline, *rules)
     if all(abs(gain) < CENT / 2 for gain in gains.values()):
-        return f"Buyers would fare as under {_name(baseline)} with every other rule here.", doubts
+        return f"Buyers would fare as under {_name(baseline)} with every other rule.", "", doubts
     named = rules
     if len(rules) > _MOST_NAMED:
         named = [max(gains, key=gains.__getitem__), min(gains, key=gains.__getitem__)]
@@ -33,10 +35,10 @@ def headline(group: Group, accounts: Accounts) -> tuple[str, str]:
     weight = []
     if (bill := accounts.bill(baseline.runs)) >= CENT:
         share = f"{'at most ' * (len(rules) > 1)}{rate(100 * abs(gains[largest]) / bill)}%"
-        weight.append(f"That is {share} of the {rough(bill)} EUR that they pay.")
-    weight += [_both_ways(group, named), _income_part(group)]
+        weight.append(f"The change is {share} of the {rough(bill)} EUR that they pay.")
+    weight.append(_both_ways(group, named))
     lead = f"Against {_name(baseline)}, buyers would {spread}."
-    return lead, " ".join(filter(None, [*weight, doubts]))
+    return lead, _income_part(group, named), " ".join(filter(None, [*weight, doubts]))
 
 
 def findings(group: Group) -> list[tuple[str, str]]:
@@ -49,8 +51,8 @@ def findings(group: Group) -> list[tuple[str, str]]:
     return [(heading, text) for heading, text in parts if text]
 
 
-def effect_headline(change: Change, accounts: Accounts) -> tuple[str, str]:
-    """What a scenario does under one rule."""
+def effect_headline(change: Change, accounts: Accounts, added: Ints) -> tuple[str, str]:
+    """What a scenario does under one rule. `added` are the units that it adds."""
     before, after = change.before, change.after
     rise = after.mean_price - before.mean_price
     move = f"stays at {price(after.mean_price)}"
@@ -69,16 +71,27 @@ def effect_headline(change: Change, accounts: Accounts) -> tuple[str, str]:
         f"Sellers {_gain(change.gain('sellers'))}, and welfare "
         f"{outcome if abs(welfare) >= CENT / 2 else 'stays as it is'}. {_doubts(before, after)}"
     )
+    if len(added):
+        earned = rough(change.of_units(accounts, added)[1])
+        rest = f"{rest.strip()} These figures include the added units, which earn {earned} EUR."
     return lead, rest.strip()
 
 
-def overbidding_headline(gains: Mapping[str, float]) -> str:
-    """`gains` has the most that any value of a sweep gains under each rule."""
-    parts = [
-        f"{f'{rough(gain)} EUR' if gain >= CENT / 2 else 'nothing'} under {traits(rule).phrase}"
-        for rule, gain in gains.items()
-    ]
-    return f"At the best of these values, overbidding gains {listing(parts)}." if parts else ""
+def overbidding_headline(rows: Sequence[Mapping[str, Any]]) -> tuple[str, str]:
+    """The best that the swept values do under each rule, from the rows of the sweep's chart."""
+    tried = [row for row in rows if row["overbidding"] is not None and not row["submitted"]]
+    parts = []
+    for rule in in_order(row["rule"] for row in tried):
+        best = max((row for row in tried if row["rule"] == rule), key=lambda r: r["overbidding"])
+        size, where = rough(abs(gain := best["overbidding"])), f"under {traits(rule).phrase}"
+        if abs(gain) < CENT / 2:
+            parts.append(f"gains nothing {where}")
+        elif gain < 0:
+            parts.append(f"loses at least {size} EUR {where}")
+        else:
+            parts.append(f"gains up to {size} EUR {where} (at {best['x']:g})")
+    doubt = "This rests on unproved or approximate outcomes." * any(row["Labels"] for row in rows)
+    return (f"At these values, overbidding {listing(parts)}.", doubt) if parts else ("", "")
 
 
 def _alternatives(group: Group) -> list[Totals]:
@@ -106,19 +119,22 @@ def _both_ways(group: Group, rules: list[Totals]) -> str:
     return ""
 
 
-def _income_part(group: Group) -> str:
-    """How much of the difference is not the pricing rule's, but the form of the bids'."""
-    if group.baseline.comparable:
+def _income_part(group: Group, rules: list[Totals]) -> str:
+    """Splits each gain into what is due to the form of the bids, and what to the pricing rule."""
+    if not (own := group.as_conditions) or own.rule not in {
+        t.rule for t in (group.baseline, *rules)
+    }:
         return ""
-    cause = "minimum income conditions, which the other rules turn into costs"
-    european = next((totals for totals in group.others if totals.rule == EUROPEAN), None)
-    if not european:
-        return f"Part of this comes from {cause}."
-    part = group.shift(european, "buyers")
-    if abs(part) < CENT / 2:
+    cause = f"turning minimum income conditions into costs, which {_name(own)} does not do"
+    european = next((totals for totals in group.totals if totals.rule == EUROPEAN), None)
+    priced = [totals for totals in rules if totals.comparable and totals is not european]
+    if not (european and priced) or group.baseline.comparable:
+        return f"Part of the difference comes from {cause}."
+    if abs(part := group.shift(european, "buyers")) < CENT / 2:
         return ""
+    rest = listing([_gain(group.shift(totals, "buyers") - part) for totals in priced])
     size = f"{'a gain' if part > 0 else 'a loss'} of {rough(abs(part))} EUR"
-    return f"This includes {size} from {cause}, and not from how they set prices."
+    return f"But {size} comes from {cause}. From pricing alone, they {rest}{' respectively' * (len(priced) > 1)}."
 
 
 def _doubts(*totals: Totals) -> str:
@@ -134,9 +150,12 @@ def _welfare(group: Group) -> str:
     best = optimal[0].sum("welfare")
     sentences = []
     for totals in group.totals:
-        if totals in optimal or (loss := totals.loss) is None:
+        if totals in optimal:
             continue
         start = f"{_name(totals, first=True)} gives up"
+        if (loss := totals.loss) is None:
+            sentences.append(f"{_name(totals, first=True)} counts welfare differently.")
+            continue
         if not loss.exact:
             sentences.append(f"{start} {loss_text(loss, amount)} EUR; the exact loss is unproved.")
         elif loss.low < CENT:

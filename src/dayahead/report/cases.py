@@ -65,11 +65,6 @@ class Run:
             labels += ["not the exchange's rule"] * (self.rule == EUROPEAN)
         return labels
 
-    @property
-    def lost_opportunity(self) -> float | None:
-        """None where it cannot stand beside that of the other rules."""
-        return self["lost_opportunity"] if self.comparable else None
-
     @cached_property
     def prices(self) -> Columns:
         return read_table(self.folder, "prices")
@@ -148,7 +143,8 @@ class Case:
     def result(self, rule: str) -> Run | None:
         """Also for IN_FORCE."""
         if rule == IN_FORCE:
-            return self.results.get(self.fact("exchange_rule")) or self.results.get(EUROPEAN)
+            own = self.fact("exchange_rule")
+            rule = own if own in self.runs else EUROPEAN
         return self.results.get(rule)
 
     def figure(self, rule: str, key: str) -> Any:

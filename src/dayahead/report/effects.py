@@ -1,7 +1,7 @@
 """What a scenario changes, against the same books as submitted."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -26,7 +26,8 @@ class Change:
 
     @property
     def labels(self) -> list[str]:
-        return list(dict.fromkeys([*self.after.labels, *self.before.labels]))
+        own = self.after.labels
+        return [*own, *(f"as submitted: {text}" for text in self.before.labels if text not in own)]
 
     def gain(self, party: str) -> float:
         return self.after.surplus(party) - self.before.surplus(party)
@@ -63,7 +64,9 @@ class Effect:
     def rules(self) -> list[str]:
         """Those of the scenario that were also run on a book as submitted, the baseline first."""
         cases = [self.submitted.get(case.instance) for case in self.group.common]
-        rules = dict.fromkeys([self.group.baseline.rule, *self.group.compared])
+        # The scenario may have removed the bids that decide which rule is the exchange's.
+        usual = replace(self.group, cases=[case for case in cases if case]).baseline.rule
+        rules = sorted(self.group.compared, key=lambda rule: rule != usual)
         return [rule for rule in rules if any(case and case.result(rule) for case in cases)]
 
     @cached_property

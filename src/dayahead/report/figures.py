@@ -73,9 +73,8 @@ def _panels(cases: Sequence[Case], baseline: str) -> dict[str, list[Spec]]:
 def _sweep_panels(sweep: Sweep) -> list[Spec]:
     """Its first two charts. Only the gain from overbidding needs the runs' large tables."""
     accounts = Accounts()
-    if "markup" in (sweep.key, *sweep.settings):
-        submitted = filter(None, map(sweep.submitted.get, sweep.instances))
-        for case in (case for case in (*sweep.cases, *submitted) if case.results):
+    if sweep.has_markup:
+        for case in (case for case in sweep.with_submitted if case.results):
             accounts.add(case, *case.load())
     names = sweep.added_up
     books = names[0] if len(names) == 1 else f"{sweep.kind}: {len(names):,} instances"

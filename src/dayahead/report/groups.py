@@ -167,7 +167,7 @@ class Group:
 
     @cached_property
     def common(self) -> list[Case]:
-        return [case for case in self.cases if self.rules and case.results.keys() >= {*self.rules}]
+        return [case for case in self.cases if self.rules and all(map(case.result, self.compared))]
 
     @cached_property
     def cases_left_out(self) -> list[Case]:
@@ -183,6 +183,11 @@ class Group:
         income_bids = any(case.fact("exchange_rule") == EUROPEAN_MIC for case in self.cases)
         usual = choose_baseline(self.compared, self.wanted, income_bids=income_bids)
         return Totals(self.chosen or usual, self.common)
+
+    @property
+    def as_conditions(self) -> Totals | None:
+        """The rule that holds minimum income bids to their condition, unlike the others."""
+        return next((totals for totals in reversed(self.totals) if not totals.comparable), None)
 
     @property
     def others(self) -> list[Totals]:

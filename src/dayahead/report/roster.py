@@ -8,6 +8,7 @@ import numpy as np
 from dayahead.arrays import Bools, Floats, Ints, Texts, total_by
 from dayahead.market import NONE, Market, Units
 from dayahead.market.owners import owner_shares
+from dayahead.market.participants import unit_of_steps
 
 UNLISTED = "(unlisted)"
 _WITHOUT_A_UNIT = ("(sellers without a unit)", "(buyers without a unit)")
@@ -18,11 +19,10 @@ class Roster:
 
     def __init__(self, market: Market) -> None:
         steps, bids, listed = market.steps, market.bids, market.units
-        lone = np.flatnonzero(bids.unit == NONE)
-        of_bid = bids.unit.copy()
-        of_bid[lone] = len(listed) + np.arange(len(lone))
-        self.of_step: Ints = steps.unit.copy()
-        self.of_step[steps.owned] = of_bid[steps.bid[steps.owned]]
+        self.of_step: Ints = unit_of_steps(market)
+        unowned = steps.owned[self.of_step[steps.owned] == NONE]
+        lone, stand_in = np.unique(steps.bid[unowned], return_inverse=True)
+        self.of_step[unowned] = len(listed) + stand_in
         loose = self.of_step == NONE
         sides, side = np.unique(steps.quantity[loose] > 0, return_inverse=True)
         self.of_step[loose] = len(listed) + len(lone) + side

@@ -50,6 +50,19 @@ class Sweep:
         return [case for group in self.groups for case in group.cases]
 
     @cached_property
+    def with_submitted(self) -> list[Case]:
+        return [*self.cases, *filter(None, map(self.submitted.get, self.instances))]
+
+    @property
+    def rules_without_submitted(self) -> list[str]:
+        cases = [self.submitted.get(name) for name in self.added_up]
+        return [rule for rule in self.rules if not all(c and c.result(rule) for c in cases)]
+
+    @property
+    def has_markup(self) -> bool:
+        return "markup" in (self.key, *self.settings)
+
+    @cached_property
     def settings(self) -> dict[str, Any]:
         """The scenario's keys besides the one that is swept."""
         runs = (run for case in self.cases for run in case.runs.values())
@@ -80,7 +93,7 @@ class Sweep:
     @cached_property
     def added_up(self) -> list[str]:
         """The instances with a result in every run, so that one failure breaks no line of sums."""
-        failed = {case.instance for case in self.cases if len(case.results) < len(case.runs)}
+        failed = {c.instance for c in self.with_submitted if len(c.results) < len(c.runs)}
         return [name for name in self.instances if name not in failed] or self.instances
 
 

@@ -109,6 +109,11 @@ def _frames(source: Any) -> Source:
 
     if not has("side") and (has("power") or has("energy")):
         return {"storage": source}
+    if (plain := {heading.lower() for heading in headings}) >= {
+        "volume"
+    } and "quantity" not in plain:
+        cause = "with a column volume it could be orders or cumulative curves; pass {'orders': "
+        raise refusal("add", cause + "table} or {'curves': table}")
     return {"orders": source}
 
 

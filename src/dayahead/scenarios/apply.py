@@ -32,7 +32,8 @@ def change_market(market: Market, changes: Mapping[str, Any]) -> Market:
     if not changes:
         return market
     picked = pick(market, changes.get("who", {}))
-    notes, warnings = list(remarks.on_picked(market, picked, changes)), []
+    notes, warnings = list(remarks.on_picked(market, picked, changes)), list[str]()
+    warnings += remarks.on_likely_slips(changes)
     changed = market
     for name in (name for name in TRANSFORMS if name in changes):
         alone = TRANSFORMS[name](market, picked, changes[name])

@@ -9,7 +9,7 @@ from fnmatch import translate
 
 _SHOWN = 5
 # Where no name is near, as Gas is not to Ciclo Combinado, this many are all shown.
-_FEW = 30
+_FEW = 50
 
 
 class Names:
@@ -35,10 +35,11 @@ class Names:
         return self._codes.get(name) or self._things.get(_folded(name), [])
 
     def matching(self, pattern: str) -> list[int]:
-        """Brackets may be part of a name, or a set of characters."""
+        """Other names count only if no code fits. Brackets may be part of a name, or a set."""
         key = _folded(pattern)
         fits = re.compile(f"{translate(key)}|{translate(key.replace('[', '[[]'))}").match
-        return [thing for name, things in self._things.items() if fits(name) for thing in things]
+        coded = [thing for code, own in self._codes.items() if fits(_folded(code)) for thing in own]
+        return coded or [t for name, things in self._things.items() if fits(name) for t in things]
 
     def nearest(self, name: str) -> list[str]:
         """Those that contain it come first: people write Solar for RE Mercado Solar Térmica."""

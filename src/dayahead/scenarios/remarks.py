@@ -123,3 +123,14 @@ def _amount(value: float) -> str:
 
 def _is_joint(owner: str) -> bool:
     return len(owner_shares(owner)) > 1
+
+
+def on_likely_slips(changes: Mapping[str, Any]) -> Iterator[str]:
+    if "add" in changes and "who" not in changes:
+        for name in (name for name in ("quantity_scale", "markup") if name in changes):
+            yield (
+                f"{name} changes all the submitted bids, and leaves the added ones as they are. "
+                "To try another size or price of an addition, give it tables of its own."
+            )
+    if (markup := changes.get("markup", 0)) > 1:
+        yield f"A markup of {markup:g} is {markup:,.0%}. For {markup:g}%, write {markup / 100:g}."

@@ -1,13 +1,14 @@
 """An outcome as a folder: summary.json, labelled Parquet tables, and the market it cleared."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_type_hints
 
 import numpy as np
 
-from dayahead.errors import refusal
+from dayahead.errors import DayaheadError, refusal
 from dayahead.market import NONE, Kind, Market, Steps
 from dayahead.market.outcome import Allocation, Outcome
 from dayahead.market.participants import participant_of
@@ -70,6 +71,20 @@ def load_run(folder: Path) -> tuple[Market, Outcome]:
         raise refusal(str(folder / SUMMARY), cause)
     market = load_market(folder / MARKET)
     return market, load_outcome(market, summary, folder)
+
+
+def load_siblings(folder: Path, market: Market, outcome: Outcome) -> dict[str, Outcome]:
+    """The proved runs of other rules on the same market, in the folders beside this one."""
+    found: dict[str, Outcome] = {}
+    wanted = outcome.summary["input_digest"], "optimal", True
+    for path in sorted(folder.resolve().parent.glob(f"*/{SUMMARY}")):
+        # A damaged neighbour only leaves less to say.
+        with suppress(DayaheadError, OSError):
+            summary = read_json(path)
+            fits = tuple(map(summary.get, ("input_digest", "status", "verified"))) == wanted
+            if fits and summary.get("rule") not in (None, outcome.summary["rule"], *found):
+                found[summary["rule"]] = load_outcome(market, summary, path.parent)
+    return found
 
 
 def load_outcome(

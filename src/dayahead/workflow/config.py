@@ -62,6 +62,14 @@ class Scenario(Changes):
     instances: Names | None = None
     rules: Rules | None = None
 
+    @field_validator("who")
+    @classmethod
+    def _not_blank(cls, who: Any) -> Any:
+        """What is left when the lines below `who:` are commented out would pick every bid."""
+        if who is None:
+            raise ValueError("it is empty; name the bids, or remove it to change them all")
+        return who
+
     @field_validator("add")
     @classmethod
     def _only_paths(cls, sources: tuple[Any, ...] | None) -> tuple[Any, ...] | None:

@@ -50,8 +50,8 @@ def _valid_keys(section: Key) -> list[str]:
 
 
 def _has_default(section: Key, key: str) -> bool:
-    """The keys of `who` have none: without one, a scenario would change more than was meant."""
-    return len(section) == 1 or (len(section) < 3 and key in _valid_keys(section))
+    """`who` and its keys have none: without one, a scenario would change more than was meant."""
+    return len(section) == 1 or (len(section) < 3 and key != "who" and key in _valid_keys(section))
 
 
 def _fault(detail: Any, layers: Sequence[Layer]) -> Fault:

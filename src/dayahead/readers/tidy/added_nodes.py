@@ -81,6 +81,14 @@ def added_nodes(
         length = DAY if is_timed else 60 * LONGEST_DAY
         if is_timed and market.time_zone:
             starts = np.array([60 * start.hour + start.minute for start in market.starts])
+    if not is_timed and heading_minutes(lead := timeline.lead) == minutes == 60 and len(lead):
+        first, last = (end(timeline.period(lead)) for end in (np.min, np.max))
+        # With neither end of the day, nothing shows whether its hours count from 0 or from 1.
+        if first > 0 and last < SHORTEST_DAY:
+            lead.findings.warnings.append(
+                f"{lead.file}: its hours are read as counting from 1, so {first + 1} starts at "
+                f"{first:02}:00. If they count from 0, write clock times such as {first + 1:02}:00."
+            )
     if day is None and market.time_zone:
         _refuse_offsets(timeline, market)
     end = f"the market has {market.periods} periods of {market.period_minutes} minutes"

@@ -26,9 +26,6 @@ from dayahead.report.prices import GroupPrices
 from dayahead.report.rules import traits
 from dayahead.report.text import amount
 
-# Up to here, the marks of one instance stand side by side.
-_FEW_INSTANCES = 16
-
 
 def group_charts(prices: GroupPrices) -> dict[str, Chart]:
     """By name; a chart with nothing to show is left out."""
@@ -98,10 +95,10 @@ def welfare_loss(group: Group) -> Chart | None:
 def price_differences(prices: GroupPrices) -> Chart | None:
     group, baseline = prices.group, prices.group.baseline.rule
     rows = [
-        {**mark(case, rule, run, on_limit=own.difference_on_limit), "y": own.mean_difference}
+        {**mark(case, rule, run, base, on_limit=own.difference_on_limit), "y": own.mean_difference}
         for case, figures in prices.by_case.items()
         for rule, own in figures.items()
-        if rule != baseline and own.mean_difference is not None and (run := case.result(rule))
+        if rule != baseline and (run := case.result(rule)) and (base := case.result(baseline))
     ]
     title = f"Price difference from {traits(baseline).phrase}"
     caption = "The mean absolute difference over zones and periods."

@@ -49,7 +49,12 @@ def gains(group: Group) -> Chart | None:
         for shift in [group.shift(totals, party)]
     ]
     title = f"Who gains if a rule replaces {traits(group.baseline.rule).phrase}"
-    return _bars(title, "The change in surplus, after side payments and the levy.", "EUR", rows)
+    caption = "The change in surplus, after side payments and the levy."
+    if doubts := group.baseline.doubts:
+        caption += f" The baseline is {', '.join(doubts)}."
+    if group.as_conditions:
+        caption += " Part of it comes from turning minimum income conditions into costs."
+    return _bars(title, caption, "EUR", rows)
 
 
 def funding(group: Group) -> Chart | None:

@@ -36,8 +36,8 @@ function choose(view, state) {
     const having = (value) => left.filter((choice) => choice[key] === value);
     if (state[key] && !having(state[key]).length) missed.push(key);
     // Otherwise the first kind of books, and the book as submitted.
-    const usual = { books: left[0]?.books, scenario: "" }[key];
-    left = [having(state[key]), having(usual), left].find((fitting) => fitting.length) ?? [];
+    const usual = { books: [choices.answer[0].books, left[0]?.books], scenario: [""] }[key] ?? [];
+    left = [state[key], ...usual].map(having).find((fitting) => fitting.length) ?? left;
   }
   return { choice: left.find((choice) => choice.usual) ?? left[0], missed };
 }

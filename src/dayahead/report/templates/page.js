@@ -17,7 +17,9 @@ function follow(link) {
   const { view, state } = parseAddress(link);
   const now = parseAddress(location.hash).state;
   const kept = Object.fromEntries(KEPT.map((key) => [key, now[key]]));
-  if (shown.books) kept.books = shown.books === choices.answer[0].books ? "" : shown.books;
+  // A day belongs to its books. Scenarios of other books only stood in, and choose nothing.
+  if (shown.instance) kept.books = shown.books === choices.answer[0].books ? "" : shown.books;
+  if (view === "scenarios") kept.rule = now.rule;
   go(addressOf(view, { ...kept, ...state }));
 }
 

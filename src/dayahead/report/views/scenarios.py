@@ -16,8 +16,9 @@ from dayahead.report.views.view import View, render
 def effect_view(effect: Effect, accounts: Accounts, scenarios: Sequence[str]) -> View:
     changes = effect.changes
     ranked = rankings(accounts, {rule: (c.before, c.after) for rule, c in changes.items()})
+    added = effect.added_units(accounts)
     singled_out = {
-        "The added units": effect.added_units(accounts),
+        "The added units": added,
         "The units that mark up their bids": effect.marked_up_units(accounts),
     }
     charts = {each.way: ranking_chart(each, one_rule_at_a_time=True) for each in ranked}
@@ -27,7 +28,9 @@ def effect_view(effect: Effect, accounts: Accounts, scenarios: Sequence[str]) ->
         effect=effect,
         group=effect.group,
         scenarios=scenarios,
-        headlines={rule: effect_headline(change, accounts) for rule, change in changes.items()},
+        headlines={
+            rule: effect_headline(change, accounts, added) for rule, change in changes.items()
+        },
         zones={
             rule: (accounts.by_zone(change.before.runs), accounts.by_zone(change.after.runs))
             for rule, change in changes.items()
@@ -44,14 +47,11 @@ def effect_view(effect: Effect, accounts: Accounts, scenarios: Sequence[str]) ->
 def sweep_view(sweep: Sweep, accounts: Accounts, scenarios: Sequence[str]) -> View:
     charts = sweep_charts(sweep, accounts)
     rows = charts["overbidding"].rows(over="") if "overbidding" in charts else []
-    gains: dict[str, float] = {}
-    for row in (row for row in rows if row["overbidding"] is not None):
-        gains[row["rule"]] = max(gains.get(row["rule"], 0), row["overbidding"])
     return render(
         "sweep",
         charts,
         sweep=sweep,
         scenarios=scenarios,
         instances=single_instances(sweep),
-        headline=overbidding_headline(gains),
+        headline=overbidding_headline(rows),
     )
