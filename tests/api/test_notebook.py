@@ -134,6 +134,7 @@ def test_zoom_cuts_a_slope_where_it_leaves_the_picture():
         (lambda r: dayahead.clear(ORDERS, ["ip"]), "The rule must be a name, not a list"),
         (lambda r: dayahead.clear(ORDERS, "ip", out=True), "`out` must be a path, not True"),
         (lambda r: dayahead.clear(ORDERS, "ip", out="x" * 300), "cannot be used as a path"),
+        (lambda r: r.market.tables("orders"), "tables takes no arguments"),
         (lambda r: dayahead.clear(ORDERS, "ip", progress=True), "`progress` must be a function"),
         (lambda r: dayahead.clear(ORDERS, "ip", progress=lambda s: s), "and bound: too many"),
         (lambda r: dayahead.read_market(ORDERS, day=1), "unexpected keyword argument 'day'"),

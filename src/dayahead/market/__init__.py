@@ -17,6 +17,7 @@ import numpy as np
 
 from dayahead.arrays import Floats, Ints, total_by
 from dayahead.clocks import period_starts
+from dayahead.errors import UnsupportedError
 from dayahead.market.columns import Table
 from dayahead.market.products import Products
 from dayahead.market.tables import (
@@ -109,8 +110,10 @@ class Market:
         remarks += [count(len(self.origin.warnings), "warning")] * bool(self.origin.warnings)
         return plain(f"<Market {self.name}: {'; '.join([', '.join(parts), *remarks])}>")
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self, *given: object, **named: object) -> "dict[str, pd.DataFrame]":
         """Its tidy tables by name, as new DataFrames that `dayahead.read_market` reads back."""
+        if given or named:
+            raise UnsupportedError('tables takes no arguments. For one, write tables()["orders"].')
         # By name, and not by an import statement: the readers lie above this package, and the
         # digest of a pricing job's code, which follows such statements, must leave them out.
         return import_module("dayahead.readers.frames").market_frames(self)

@@ -133,8 +133,9 @@ def _income_part(group: Group, rules: list[Totals]) -> str:
     if abs(part := group.shift(european, "buyers")) < CENT / 2:
         return ""
     rest = listing([_gain(group.shift(totals, "buyers") - part) for totals in priced])
+    rest += " respectively" * (len(priced) > 1)
     size = f"{'a gain' if part > 0 else 'a loss'} of {rough(abs(part))} EUR"
-    return f"But {size} comes from {cause}. From pricing alone, they {rest}{' respectively' * (len(priced) > 1)}."
+    return f"But {size} comes from {cause}. From pricing alone, they {rest}."
 
 
 def _doubts(*totals: Totals) -> str:
