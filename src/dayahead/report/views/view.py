@@ -16,7 +16,7 @@ from dayahead.report.cases import warnings_of
 from dayahead.report.charts.chart import Chart
 from dayahead.report.effects import described
 from dayahead.report.groups import PARTIES, SMALL, SYNTHETIC
-from dayahead.report.rules import IN_FORCE, marker, traits
+from dayahead.report.rules import EUROPEAN, IN_FORCE, marker, traits
 
 
 def address(view: str, **state: str) -> str:
@@ -53,6 +53,7 @@ TEMPLATES.globals.update(
     day_span=text.day_span,
     loss_text=lambda loss: paper.loss_text(loss, text.amount),
     count_text=paper.count_text,
+    EUROPEAN=EUROPEAN,
     IN_FORCE=IN_FORCE,
     PARTIES=PARTIES,
     SMALL=SMALL,
