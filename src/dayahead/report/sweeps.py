@@ -7,15 +7,8 @@ from typing import Any
 
 from dayahead.report.cases import Case
 from dayahead.report.groups import Group
+from dayahead.scenarios.transforms import NEUTRAL
 
-# The value of each parameter that changes nothing.
-_NEUTRAL = {
-    "demand_scale": 1.0,
-    "capacity_scale": 1.0,
-    "fixed_cost_scale": 1.0,
-    "quantity_scale": 1.0,
-    "markup": 0.0,
-}
 SUBMITTED = "as submitted"
 
 
@@ -81,7 +74,7 @@ class Sweep:
         known = {name: self.submitted[name] for name in self.instances if name in self.submitted}
         if not known:
             return points
-        neutral = _NEUTRAL.get(self.key) if self.settings.keys() <= {"who"} else None
+        neutral = NEUTRAL.get(self.key) if self.settings.keys() <= {"who"} else None
         same = next((point for point in points if point.value == neutral), None)
         own = Point(SUBMITTED, neutral, same.cases if same else known, is_submitted=True)
         return sorted([*(p for p in points if p is not same), own], key=lambda p: p.value or 0)

@@ -15,16 +15,7 @@ from dayahead.scenarios.omie_borders import (
     still_unlimited,
 )
 from dayahead.scenarios.picking import pick
-from dayahead.scenarios.transforms import TRANSFORMS, remove
-
-# The value at which a change is meant to change nothing.
-_NEUTRAL = {
-    "ramps": True,
-    "demand_scale": 1,
-    "fixed_cost_scale": 1,
-    "quantity_scale": 1,
-    "markup": 0,
-}
+from dayahead.scenarios.transforms import NEUTRAL, TRANSFORMS, remove
 
 
 def change_market(market: Market, changes: Mapping[str, Any]) -> Market:
@@ -37,7 +28,7 @@ def change_market(market: Market, changes: Mapping[str, Any]) -> Market:
     changed = market
     for name in (name for name in TRANSFORMS if name in changes):
         alone = TRANSFORMS[name](market, picked, changes[name])
-        is_meant = name != "capacity_scale" and changes[name] != _NEUTRAL.get(name)
+        is_meant = name != "capacity_scale" and changes[name] != NEUTRAL.get(name)
         if "who" in changes and is_meant and _is_same(market, alone):
             warnings.append(remarks.without_effect(name))
         changed = alone if changed is market else TRANSFORMS[name](changed, picked, changes[name])

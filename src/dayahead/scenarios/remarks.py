@@ -8,7 +8,7 @@ import numpy as np
 from dayahead.arrays import Floats, total_by
 from dayahead.market import NONE, Market
 from dayahead.market.owners import owner_shares
-from dayahead.market.participants import group_of
+from dayahead.market.participants import group_of, unit_of_steps
 from dayahead.phrases import count, listed
 from dayahead.scenarios.picking import Picked, names_in
 from dayahead.scenarios.transforms import with_descendants
@@ -83,8 +83,7 @@ def offers(market: Market, picked: Picked) -> str:
     steps, bids = market.steps, market.bids
     codes = list(market.units.code[_units(market, picked)])
     parts = [f"{count(len(codes), 'unit')} ({listed(codes, _MOST_NAMES)})"] if codes else []
-    has_unit = (steps.unit != NONE) | (np.append(bids.unit, NONE)[steps.bid] != NONE)
-    lone = picked.steps & ~has_unit
+    lone = picked.steps & (unit_of_steps(market) == NONE)
     if names := list(bids.id[np.unique(steps.bid[lone & (steps.bid != NONE)])]):
         parts.append(f"{count(len(names), 'bid')} ({listed(names, _MOST_NAMES)})")
     if convex := int((lone & (steps.bid == NONE) & (steps.elapsed == 0)).sum()):

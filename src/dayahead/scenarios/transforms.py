@@ -139,3 +139,12 @@ TRANSFORMS: dict[str, Callable[[Market, Picked, float], Market]] = {
     "quantity_scale": scale_quantities,
     "markup": mark_up,
 }
+# The value at which each changes nothing. `min_ratio` has none.
+NEUTRAL: dict[str, float] = {
+    "ramps": True,
+    "demand_scale": 1.0,
+    "capacity_scale": 1.0,
+    "fixed_cost_scale": 1.0,
+    "quantity_scale": 1.0,
+    "markup": 0.0,
+}

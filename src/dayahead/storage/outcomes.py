@@ -92,7 +92,7 @@ def load_outcome(
 ) -> Outcome:
     """Read the tables, and check that their labels are those of the market.
 
-    Without the labels, which a verified run has had checked, it takes a third of the time.
+    Without `with_labels` they are neither read nor checked, which suits a verified run.
     """
     labels = _labels(market) if with_labels else {name: {} for name in RUN_TABLES}
     tables, relaxed = {}, {}

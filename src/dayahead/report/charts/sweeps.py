@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from dayahead.arrays import Ints
 from dayahead.report.accounts import Accounts
 from dayahead.report.charts.chart import (
     HEIGHT,
@@ -49,8 +50,9 @@ def single_instances(sweep: Sweep) -> list[str]:
 def sweep_charts(sweep: Sweep, accounts: Accounts) -> dict[str, Chart]:
     """The rows whose `over` is empty add up the instances."""
     scopes = {"": sweep.added_up} | {name: [name] for name in single_instances(sweep)}
+    marked = union([accounts.marked_up[case] for case in sweep.cases if case in accounts.marked_up])
     rows = [
-        {"over": over, **_row(sweep, point, rule, instances, accounts)}
+        {"over": over, **_row(sweep, point, rule, instances, accounts, marked)}
         for over, instances in scopes.items()
         for point in sweep.points
         for rule in sweep.rules
@@ -65,9 +67,14 @@ def sweep_charts(sweep: Sweep, accounts: Accounts) -> dict[str, Chart]:
 
 
 def _row(
-    sweep: Sweep, point: Point, rule: str, instances: Sequence[str], accounts: Accounts
+    sweep: Sweep,
+    point: Point,
+    rule: str,
+    instances: Sequence[str],
+    accounts: Accounts,
+    marked: Ints,
 ) -> dict[str, Any]:
-    """A figure is None unless all the instances have it."""
+    """A figure is None unless all the instances have it. `marked` are the overbidding units."""
     row = {
         "Scenario": point.name,
         "Rule": traits(rule).title,
@@ -84,7 +91,6 @@ def _row(
     )
     if len(totals.runs) < len(instances):
         return row
-    marked = union([accounts.marked_up.get(case, union([])) for case in sweep.cases])
     if len(marked) and len(before.runs) == len(instances):
         row["overbidding"] = Change(before, totals).of_units(accounts, marked)[1]
     for end in ("low", "high"):
