@@ -1,4 +1,4 @@
-# Price every instance under every rule and scenario, and report. See docs/workflow.md.
+# Price every instance under every rule and scenario, and report. See docs/reference/workflow.md.
 #
 #   raw files -> convert_instance -> results/instances/<instance>/
 #             -> price_market     -> results/runs/<instance>/<rule>/

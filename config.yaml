@@ -1,4 +1,4 @@
-# Every option with its default. docs/workflow.md has the details.
+# Every option with its default. docs/reference/workflow.md has the details.
 
 instance_folder: resources/instances  # drop your files here
 # Also european_mic, min_make_whole, join and aic. On books with minimum income bids, european
@@ -22,7 +22,7 @@ strict: false  # true: exit with an error if a run failed or ran out of time
 paper_source: https://github.com/madanim/dam_comp  # for the `paper` target; or a clone or folder
 
 # What if: named variants of the markets, none by default. A list of numbers makes a sweep.
-# docs/scenarios.md has the details.
+# docs/reference/scenarios.md has the details.
 scenarios:
   load:  # IP prices jump as load grows; convex hull prices hardly move
     instances: [example-scarf]  # names, or patterns such as omie-*; default: all

@@ -131,7 +131,7 @@ def test_importing_the_package_is_cheap():
 
 
 def test_the_manual_names_every_call_and_its_examples_run(monkeypatch, capsys, tmp_path):
-    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
     assert [name for name in dayahead.__all__ if f"`{name}" not in page] == []
     monkeypatch.chdir(tmp_path)
     shutil.copytree(EXAMPLE.parent / "omie-example", "resources/instances/omie-example")

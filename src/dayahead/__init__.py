@@ -1,4 +1,7 @@
-"""Compare pricing rules in day-ahead electricity auctions. docs/api.md describes these names."""
+"""Compare pricing rules in day-ahead electricity auctions.
+
+docs/reference/api.md describes these names.
+"""
 
 # Every job of the workflow imports this file first, so it imports nothing: not even `typing`.
 TYPE_CHECKING = False

@@ -265,5 +265,5 @@ def test_a_real_day(data_dir):
 
 
 def test_the_manual_lists_every_verdict():
-    manual = (Path(__file__).parents[2] / "docs" / "explain.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs" / "reference" / "explain.md").read_text()
     assert [verdict for verdict in Verdict if f"`{verdict}`" not in manual] == []

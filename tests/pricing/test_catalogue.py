@@ -24,7 +24,9 @@ def test_what_is_read_from_a_rules_file_is_what_importing_it_gives(name):
 @pytest.mark.parametrize("name", RULES)
 def test_a_rule_has_its_conditions_and_its_row(name):
     assert CONDITIONS[name].income_condition == RULES[name].income_condition
-    assert re.search(rf"^\| \[?`{name}`", (ROOT / "docs/rules.md").read_text(), re.MULTILINE)
+    assert re.search(
+        rf"^\| \[?`{name}`", (ROOT / "docs/reference/rules.md").read_text(), re.MULTILINE
+    )
 
 
 def test_the_released_rules_keep_their_order():

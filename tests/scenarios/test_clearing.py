@@ -1,4 +1,4 @@
-"""Varied markets under the rules: the worked example of docs/scenarios.md, and random books."""
+"""Varied markets under the rules: the manual's worked example, and random books."""
 
 from dataclasses import replace
 

@@ -25,7 +25,7 @@ from tests.support.random_markets import exchange_market, income_market, random_
 # have stored.
 VERSION_1 = Path(__file__).parent / "version_1"
 VERSION_2 = Path(__file__).parent / "version_2"
-MANUAL = Path(__file__).parents[2] / "docs" / "outputs.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "outputs.md"
 
 
 def assert_same(first, second):

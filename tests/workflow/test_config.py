@@ -81,7 +81,7 @@ def test_the_shipped_file_has_every_option_at_its_default():
 
 def test_the_docs_name_every_key():
     def documented(page):
-        return set(re.findall(r"`(\w+)`", (REPOSITORY / "docs" / page).read_text()))
+        return set(re.findall(r"`(\w+)`", (REPOSITORY / "docs" / "reference" / page).read_text()))
 
     assert set(Config.model_fields) <= documented("workflow.md")
     assert {*Scenario.model_fields, *Who.model_fields} <= documented("scenarios.md")

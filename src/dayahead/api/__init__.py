@@ -1,4 +1,4 @@
-"""From files or DataFrames to DataFrames. The package exports these names; see docs/api.md."""
+"""From files or DataFrames to DataFrames. The package exports these names."""
 
 from dayahead.api.markets import read_market, validate, vary
 from dayahead.api.result import Result

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """One run: its summary and its tables, as docs/outputs.md defines them."""
+    """One run: its summary and its tables, as docs/reference/outputs.md defines them."""
 
     summary: Mapping[str, Any]
     prices: pd.DataFrame

@@ -18,7 +18,7 @@ from dayahead.storage.layout import SUMMARY
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """The tables that docs/report.md defines. `scenario` is empty for the book as submitted."""
+    """The tables of a study. `scenario` is empty for the markets as submitted."""
 
     summary: pd.DataFrame
     zones: pd.DataFrame

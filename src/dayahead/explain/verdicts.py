@@ -1,4 +1,4 @@
-"""The few words that sum up an explanation. docs/explain.md gives their meanings."""
+"""The few words that sum up an explanation. docs/reference/explain.md gives their meanings."""
 
 from enum import StrEnum
 

@@ -64,7 +64,7 @@ def generate_market(
     storage: int = 0,
     patterns: int = 0,
 ) -> Market:
-    """A synthetic book; the same arguments give the same book. See docs/generate.md.
+    """A synthetic book; the same arguments give the same book. See docs/reference/generate.md.
 
     `bids` counts non-convex orders and `steps` convex steps. `linked`, `flexible` and `large` are
     shares of the orders, `curtailable` of the blocks, and `interpolated` and `long` of the

@@ -1,6 +1,6 @@
 """What a rule decided and what follows from it, row for row with the market's tables.
 
-Money is EUR, and payments are positive when received. docs/outputs.md defines every column.
+Money is EUR, and payments are positive when received. See docs/reference/outputs.md.
 """
 
 from collections.abc import Mapping

@@ -14,7 +14,7 @@ _BID_TERMS = ("energy", "efficiency", "initial", "unit")
 
 @dataclass(frozen=True, eq=False)
 class Stores(Table):
-    """Storage as it is described: a row each. docs/inputs.md defines the columns."""
+    """Storage as it is described: a row each. docs/reference/inputs.md defines the columns."""
 
     id: Texts = column(str)
     zone: Ints = column(int)

@@ -1,4 +1,4 @@
-"""A run's volumes and money, added up by unit and by zone. docs/report.md defines the columns."""
+"""A run's volumes and money, added up by unit and by zone. See docs/reference/outputs.md."""
 
 from dataclasses import dataclass
 

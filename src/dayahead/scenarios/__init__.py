@@ -18,7 +18,7 @@ def vary(market: "Market", **scenario_keys: Any) -> "Market":
 
     The keys are those of a scenario in config.yaml, with one value each: `who`, `quantity_scale`,
     `markup`, `add`, `ramps`, `demand_scale`, `capacity_scale`, `fixed_cost_scale` and `min_ratio`.
-    `add` also takes a DataFrame, or a dict of them by table. docs/scenarios.md has the details.
+    `add` also takes a DataFrame, or a dict of them by table. See docs/reference/scenarios.md.
 
         vary(market, who={"technology": "Nuclear"}, quantity_scale=0)
     """

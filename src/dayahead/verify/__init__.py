@@ -1,7 +1,7 @@
 """The independent check of a result, from its market and its outcome alone.
 
 Nothing here comes from the engines, the pricing rules or the settlement, so a fault in those has
-to be made twice to pass. docs/verification.md lists what is checked and what cannot be.
+to be made twice to pass. docs/internals/verification.md lists what is checked and what cannot be.
 """
 
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Cases worked on paper, among them those of docs/rules.md."""
+"""Cases worked on paper, among them those of docs/reference/rules.md."""
 
 from dataclasses import replace
 

@@ -1,5 +1,5 @@
 # snakemake --profile workflow/profiles/slurm
-# Memory, run time and retries come from the rules. See docs/cluster.md.
+# Memory, run time and retries come from the rules. See docs/reference/cluster.md.
 
 executor: slurm
 jobs: 100  # in the queue at once

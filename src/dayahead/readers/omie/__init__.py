@@ -1,4 +1,4 @@
-"""OMIE's public day-ahead files; see docs/omie.md. Finding days imports no numpy."""
+"""OMIE's public day-ahead files; see docs/reference/omie.md. Finding days imports no numpy."""
 
 from collections.abc import Iterable
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The tables, columns and words of the tidy format. docs/inputs.md explains them."""
+"""The tables, columns and words of the tidy format. docs/reference/inputs.md explains them."""
 
 from dataclasses import replace
 from functools import partial

@@ -1,6 +1,6 @@
 """The default engine: branch and bound over the commitments, on HiGHS.
 
-Start with `race.py`; docs/search.md has the method. Throughout this package:
+Start with `race.py`; docs/internals/search.md has the method. Throughout this package:
 
 - The problem is a maximisation. Values, bounds and reduced costs are in EUR per hour, which is
   welfare divided by the length of a period. Quantities are MW, and prices EUR/MWh.

@@ -9,5 +9,5 @@ is a penalty on the node.
 
 From the bottom up: `areas` and `curves` describe the market, `depth` measures the volume between a
 price and a level, `losers` and `flips` read the node's LP, `inequality` derives the inequality for
-one loser, and `penalty` combines several. docs/search.md has the derivation.
+one loser, and `penalty` combines several. docs/internals/search.md has the derivation.
 """

@@ -9,5 +9,6 @@ A valid selection has prices that support its dispatch and at which no accepted 
 
 `model` builds it, and `duality` adds cuts that tie the prices to the network. `ranges` narrows each
 price to what the gap can pay for, and rejects the bids that must then lose. `branching` removes
-what is left of the three relaxations, and `bound` does all this for one node. See docs/search.md.
+what is left of the three relaxations, and `bound` does all this for one node.
+See docs/internals/search.md.
 """
