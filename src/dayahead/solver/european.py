@@ -15,6 +15,7 @@ from dayahead.lp.sparse import Entries
 from dayahead.market import NONE, Bids
 from dayahead.market.outcome import Allocation
 from dayahead.market.participants import participant_has, rivals
+from dayahead.solver.couplings import lineages
 from dayahead.solver.dispatch_choice import TiedDispatches
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.support import european_duals, has_european_prices
@@ -100,12 +101,8 @@ def _family_profits(formulation: Formulation, blocks: Bools, prices: Floats) -> 
     matrix = program.polytope.matrix
     paid = matrix.take(matrix.row < len(prices)).transposed().times(prices, len(program.objective))
     column = np.flatnonzero(np.append(blocks, False)[program.bid])
-    ancestor, parts = program.bid[column], []
-    while len(column):
-        parts.append(Entries(ancestor, column, (program.objective - paid)[column]))
-        has_parent = parent[ancestor] != NONE
-        column, ancestor = column[has_parent], parent[ancestor][has_parent]
-    profits = Entries.concat(*parts)
+    place, ancestor = lineages(parent, program.bid[column])
+    profits = Entries(ancestor, column[place], (program.objective - paid)[column[place]])
     volume = total_by(profits.row, program.size[profits.col], program.bids)
     per_mw = Entries(profits.row, profits.col, -profits.value / volume[profits.row])
     return rows_only(per_mw.merged(), -np.inf, np.zeros(program.bids))

@@ -11,6 +11,7 @@ from dayahead.arrays import Floats, Ints, positions, total_by
 from dayahead.lp.sparse import Entries
 from dayahead.market import NONE
 from dayahead.market.participants import participant_has
+from dayahead.solver.couplings import lineages
 from dayahead.solver.formulation import Formulation
 from dayahead.solver.highs.open_nodes import State
 from dayahead.solver.program import FREE
@@ -61,11 +62,7 @@ class Losers:
         # One whose steps have remainders of their own has no one volume, and is left out.
         self._must_trade &= ~np.isin(self._members, program.owner[first:])
         parent = place[market.bids.parent[self._members]]
-        pairs, ancestor = [], parent
-        while (ancestor != NONE).any():
-            pairs.append(np.array([ancestor, np.arange(count)])[:, ancestor != NONE])
-            ancestor = np.where(ancestor != NONE, parent[ancestor], NONE)
-        self._ancestor, self._descendant = np.hstack([np.zeros((2, 0), int), *pairs])
+        self._descendant, self._ancestor = lineages(parent, parent)
 
     def worst(self, state: State, prices: Floats) -> list[Loser]:
         """`state` is over all bids."""

@@ -12,6 +12,7 @@ from dayahead.arrays import Bools, Floats, Ints, positions, total_by
 from dayahead.lp.builder import Builder
 from dayahead.market import NONE
 from dayahead.market.participants import generations, participant_has
+from dayahead.solver.couplings import coupling_layout
 from dayahead.solver.highs.centred import CentredProgram, best_margins
 from dayahead.solver.highs.open_nodes import State
 from dayahead.solver.highs.root import Root
@@ -80,8 +81,8 @@ class PricedModel:
 
     def _add_row_duals(self, root: Root, place: Ints) -> None:
         primal, nodes = self.primal, self.program.nodes
-        group, parent = root.implications.group, root.formulation.market.bids.parent
-        leaders, children = np.unique(group[group != NONE]), np.flatnonzero(parent != NONE)
+        group = root.implications.group
+        leaders, children = coupling_layout(root.formulation.market.bids)
         groups = nodes + np.arange(len(leaders))
         links = nodes + len(leaders) + np.arange(len(children))
         self._couplings = np.append(groups, links)
