@@ -1,6 +1,9 @@
-"""`european` against the `complex_clearing` of ASSUME, both with HiGHS, on block books.
+"""`european` against the `complex_clearing` of ASSUME, both with HiGHS, on block markets.
 
 ASSUME runs in an environment of its own, which is made if it is missing.
+
+Both times start from a market in memory. Ours runs until the search has ASSUME's welfare, and is
+given both without and with choosing prices.
 """
 
 import json
@@ -22,7 +25,7 @@ from dayahead.readers import read_market
 from dayahead.storage.outcomes import load_run
 
 _REQUIREMENT = "assume-framework==0.6.0"
-_HEADER = ["book", "ASSUME (EUR)", "ASSUME (s)", "ASSUME (MB)", "ours less ASSUME's (EUR)"]
+_HEADER = ["market", "ASSUME (EUR)", "ASSUME (s)", "ASSUME (MB)", "ours less ASSUME's (EUR)"]
 _HEADER += ["reached after (s)", "ratio", "with prices (s)", "ratio"]
 
 
@@ -40,8 +43,8 @@ def main() -> None:
         python = _environment(arguments.env or scratch / "assume")
         print_machine()
         print(f"Against {_versions(python)}.")
-        print("Times start from a book in memory, after imports. Our search is interrupted once it")
-        print("has ASSUME's welfare, and its outcome is then priced and verified.\n")
+        print("Times start from a market in memory, after imports. Our search is interrupted once")
+        print("it has ASSUME's welfare, and its outcome is then priced and verified.\n")
         markets = (read_market(block_book(b, arguments.data, scratch)) for b in arguments.books)
         print_table(_HEADER, (_compare(market, python, options, scratch) for market in markets))
 
@@ -83,7 +86,7 @@ def _compare(market: Market, python: Path, options: Options, scratch: Path) -> l
 
 
 def _as_lists(market: Market) -> dict[str, Any]:
-    """The block books' lines have one capacity for both directions and all periods."""
+    """The block markets' lines have one capacity for both directions and all periods."""
     steps, lines = market.steps, market.lines
     ends = np.sort([lines.source, lines.sink], axis=0)
     columns = steps.zone, steps.period, steps.price, steps.quantity, steps.bid

@@ -1,6 +1,6 @@
-"""Clear a book with ASSUME, in its own environment, for benchmarks.against_assume.
+"""Clear a market with ASSUME, in its own environment, for benchmarks.against_assume.
 
-Usage: python benchmarks/assume_job.py BOOK.json RESULT.json
+Usage: python benchmarks/assume_job.py MARKET.json RESULT.json
 """
 
 import json

@@ -1,6 +1,10 @@
-"""Block books: the first outcome against the dive, each rule's search, and fresh books.
+"""Markets of fill-or-kill blocks on directed lines.
 
-Without the reference data it runs on generated books of the same sizes.
+The part `first` stops `european` at its first valid outcome, and compares that with a plain dive.
+`search` runs each rule to its proof or its time limit. `fresh` generates markets of 300 blocks.
+
+The markets of 300 blocks have 4 zones, 24 periods and 19,200 convex steps. That of 1,500 has 8
+zones and 57,600 steps. Without the reference data it generates markets of the same sizes.
 """
 
 import sys
@@ -24,9 +28,9 @@ from dayahead.storage.outcomes import load_run
 
 _PARTS = ("first", "search", "fresh")
 _RULES = ("european", "ip", "chp")
-_FIRST_HEADER = ["book", "dive (EUR)", "dive (s)", "first outcome less dive (EUR)"]
+_FIRST_HEADER = ["market", "dive (EUR)", "dive (s)", "first outcome less dive (EUR)"]
 _FIRST_HEADER += ["found after (s)", "whole process (s)", "peak (MB)"]
-_SEARCH_HEADER = ["book", "rule", "status", "welfare (EUR)", "bound (EUR)", "gap (EUR)"]
+_SEARCH_HEADER = ["market", "rule", "status", "welfare (EUR)", "bound (EUR)", "gap (EUR)"]
 _SEARCH_HEADER += ["best found after (s)", "seconds", "whole process (s)", "peak (MB)"]
 
 
@@ -38,7 +42,7 @@ def main() -> None:
     parser.add_argument("--books", nargs="+", default=list(BLOCK_BOOKS), choices=BLOCK_BOOKS)
     parser.add_argument("--rules", nargs="+", default=_RULES, choices=_RULES)
     parser.add_argument("--time-limit", type=float, default=120, help="seconds for each search")
-    parser.add_argument("--fresh-limit", type=float, default=60, help="the same for fresh books")
+    parser.add_argument("--fresh-limit", type=float, default=60, help="the same for fresh markets")
     parser.add_argument("--seeds", nargs="+", type=int, default=range(1001, 1011), metavar="N")
     parser.add_argument("--threads", type=int, default=2)
     arguments = parser.parse_args()
@@ -104,7 +108,7 @@ def _fresh_books(seeds: list[int], limit: float, threads: int, scratch: Path) ->
             statuses.append(row[_SEARCH_HEADER.index("status")])
             yield row
 
-    print("Freshly generated books of 300 blocks.\n")
+    print("Freshly generated markets of 300 blocks.\n")
     print_table(_SEARCH_HEADER, rows())
     print(f"Proved within {limit:g} s: {statuses.count('optimal')} of {len(statuses)}.")
 

@@ -1,4 +1,4 @@
-"""The order books that the benchmarks run on."""
+"""The markets that the benchmarks run on."""
 
 import tarfile
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any
 
 from dayahead.generate import generate_market, write_generated
 
-# The reference block books, and the generator's arguments for a book of each one's size.
+# The reference block markets, and the generator's arguments for a market of each one's size.
 BLOCK_BOOKS = {
     "blocks-300-1": dict(seed=1),
     "blocks-300-2": dict(seed=2),
@@ -15,7 +15,7 @@ BLOCK_BOOKS = {
 }
 
 _FAMILIES = dict(zones=1, steps=16_800, large=0.1, flexible=0.03, thin=0.5)
-# The reference hard books, and the generator's arguments for a book with each one's traits.
+# The reference hard markets, and the generator's arguments for a market with each one's traits.
 HARD_BOOKS: dict[str, dict[str, Any]] = {
     **{f"modam-{n}": dict(seed=n, **_FAMILIES) for n in (1, 3, 6, 8, 9, 12, 13, 14, 15, 19)},
     **{f"modam-linear-{n}": dict(seed=n, interpolated=1, **_FAMILIES) for n in (1, 3, 4)},
@@ -31,14 +31,14 @@ HARD_BOOKS: dict[str, dict[str, Any]] = {
 
 
 def block_book(name: str, data: Path | None, scratch: Path) -> Path:
-    """The reference book's folder. Without the data, a generated book that is named as such."""
+    """The reference market's folder. Without the data, a generated market that is named as such."""
     if data is None:
         return generated_book(scratch / f"generated-{name}", **BLOCK_BOOKS[name])
     return unpacked(data / "blocks", name, scratch)
 
 
 def hard_book(name: str, data: Path | None, scratch: Path) -> Path:
-    """Like `block_book`, and it may be asked for the same book again."""
+    """Like `block_book`, and it may be asked for the same market again."""
     if name.startswith("slow-"):
         return Path(__file__).parents[1] / "tests/cases" / name
     if data is None:

@@ -1,4 +1,7 @@
-"""Both engines side by side on the paper's instances, each run as a process of its own."""
+"""Both engines on the paper's markets, each run as a process of its own.
+
+They count as equal where both prove the same welfare, selection and prices.
+"""
 
 from argparse import ArgumentParser
 from dataclasses import dataclass
@@ -39,7 +42,7 @@ def main() -> None:
 
     columns = [f"`{rule}` {engine}" for rule in pairs for engine in ENGINES]
     print_table(["instance", *columns], map(row, arguments.instances))
-    print("Summed over the instances. Memory is the peak of any one `dayahead clear`.\n")
+    print("Summed over the markets. Memory is the peak of any one `dayahead clear`.\n")
     header = ["rule", "highs (s)", "pyomo (s)", "ratio", "proved and equal", "highs processes (s)"]
     print_table([*header, "highs (MB)", "pyomo (MB)"], (_totals(*item) for item in pairs.items()))
 

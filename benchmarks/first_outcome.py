@@ -1,6 +1,6 @@
 """A whole `european` run that is interrupted at its first valid outcome, for benchmarks.blocks.
 
-Usage: python -m benchmarks.first_outcome BOOK OUT
+Usage: python -m benchmarks.first_outcome MARKET OUT
 """
 
 import math

@@ -1,6 +1,12 @@
-"""Hard books: `european` proofs, `ip` against plain HiGHS MIP, and fresh books of mixed blocks.
+"""Hard markets: `european` proofs, `ip` against plain HiGHS MIP, and fresh markets.
 
-Without the reference data it runs on generated books with the same traits.
+In the apem markets, a plant is an exclusive group of on/off patterns, each with curtailable
+children. The hard markets have curtailable blocks, a flow-based network or thin curves. One slow
+market has 22 blocks of which one is curtailable, and the other has ten flexible orders. The part
+`fresh` generates 300 blocks with `--curtailable 0.1 --linked 0.1`, flow-based for even seeds.
+
+Without the reference data it generates markets with the same traits. Those that stand in for modam
+have one zone, 300 orders with large families, and curves half as deep as usual.
 """
 
 import json
@@ -27,9 +33,9 @@ _IP_BOOKS = ("slow-ten-flexible", *_APEM_BOOKS)
 # Our time limit under `ip`, as a multiple of the baseline's time.
 _ALLOWANCE = 1.5
 _QUICK_SECONDS = 10
-_EUROPEAN_HEADER = ["book", "status", "welfare", "bound", "gap", "seconds"]
+_EUROPEAN_HEADER = ["market", "status", "welfare", "bound", "gap", "seconds"]
 _EUROPEAN_HEADER += ["whole process (s)", "peak (MB)"]
-_IP_HEADER = ["book", "HiGHS status", "HiGHS welfare", "HiGHS (s)"]
+_IP_HEADER = ["market", "HiGHS status", "HiGHS welfare", "HiGHS (s)"]
 _IP_HEADER += ["our status", "our welfare", "ours (s)", "ratio of times", "our peak (MB)"]
 
 
@@ -40,8 +46,8 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", default=_PARTS, choices=_PARTS)
     parser.add_argument("--books", nargs="+", choices=HARD_BOOKS, help="default: each part's own")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for `european`")
-    parser.add_argument("--apem-limit", type=float, default=120, help="the same for apem books")
-    parser.add_argument("--fresh-limit", type=float, default=60, help="the same for fresh books")
+    parser.add_argument("--apem-limit", type=float, default=120, help="the same for apem markets")
+    parser.add_argument("--fresh-limit", type=float, default=60, help="the same for fresh markets")
     parser.add_argument("--mip-limit", type=float, default=120, help="the same for plain HiGHS MIP")
     parser.add_argument("--seeds", nargs="+", type=int, default=range(1001, 1041), metavar="N")
     parser.add_argument("--threads", type=int, default=2)
@@ -49,14 +55,14 @@ def main() -> None:
     data = None if arguments.generated else arguments.data
     threads = arguments.threads
     print_machine()
-    print(f"Our runs have `--threads {threads}`. Amounts are in each book's own currency.")
+    print(f"Our runs have `--threads {threads}`. Amounts are in each market's own currency.")
     print("Seconds leave out start-up and reading. Memory is that of the largest process.\n")
 
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
         if "european" in arguments.parts:
             usual, apem = arguments.time_limit, arguments.apem_limit
-            print(f"`european` for at most {usual:g} s, and {apem:g} s on the apem books.\n")
+            print(f"`european` for at most {usual:g} s, and {apem:g} s on the apem markets.\n")
             searches = (
                 (hard_book(name, data, scratch), apem if name in _APEM_BOOKS else usual)
                 for name in arguments.books or HARD_BOOKS
@@ -73,7 +79,7 @@ def main() -> None:
 
 
 def _european(searches: Iterable[tuple[Path, float]], threads: int) -> list[float]:
-    """Print a row for each book and time limit, and return the seconds that the proofs took."""
+    """Print a row for each market and time limit, and return the seconds that the proofs took."""
     summaries = []
 
     def rows() -> Iterator[list[object]]:
@@ -113,12 +119,12 @@ def _against_mip(book: Path, limit: float, threads: int) -> list[object]:
 
 def _fresh_books(seeds: Iterable[int], limit: float, threads: int, scratch: Path) -> None:
     def book(seed: int) -> Path:
-        # The seed decides the network, so that a slow book can be run again by itself.
+        # The seed decides the network, so that a slow market can be run again by itself.
         network = "lines" if seed % 2 else "flow_based"
         folder = scratch / f"seed-{seed}-{network}"
         return generated_book(folder, seed, network=network, curtailable=0.1, linked=0.1)
 
-    print("`european` on fresh books of `--kind blocks --curtailable 0.1 --linked 0.1`.\n")
+    print("`european` on fresh markets of `--kind blocks --curtailable 0.1 --linked 0.1`.\n")
     seeds = list(dict.fromkeys(seeds))
     proofs = _european(((book(seed), limit) for seed in seeds), threads)
     for seconds in sorted({min(_QUICK_SECONDS, limit), limit}):

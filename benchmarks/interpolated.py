@@ -1,4 +1,8 @@
-"""Interpolated curves against the same curves read as steps, each run in a new process."""
+"""Interpolated curves against the same curves read as steps, each run in a new process.
+
+Each market is cleared as it is, and again with `price_end` dropped. The generated one is
+`--kind blocks --interpolated 1`. The fastest of five runs counts, unless --repeat says otherwise.
+"""
 
 from argparse import ArgumentParser
 from collections.abc import Iterator
@@ -17,7 +21,7 @@ from dayahead.readers.tidy import write_tidy
 
 _RUNS = {1: ("ip", "european"), 3: ("ip",), 4: ("ip", "european")}
 _HEADER = (
-    *("book", "rule", "status", "welfare"),
+    *("market", "rule", "status", "welfare"),
     *("pricing (s)", "as steps (s)", "ratio", "whole process (s)", "ratio", "peak (MB)"),
 )
 

@@ -1,8 +1,8 @@
-"""An `ip` run whose time limit starts once the book is read, for benchmarks.hard_books.
+"""An `ip` run whose time limit starts once the market is read, for benchmarks.hard_books.
 
 The limit of `dayahead clear` includes start-up and reading, which the baseline's time leaves out.
 
-Usage: python -m benchmarks.limited_ip BOOK SECONDS THREADS OUT
+Usage: python -m benchmarks.limited_ip MARKET SECONDS THREADS OUT
 """
 
 import sys

@@ -1,6 +1,8 @@
 """Seeded markets of tens of GW, at prices up to 1.6 million, cleared and verified under every rule.
 
-Odd seeds have price limits in their own currency, and even ones the defaults.
+They have steps of 0.1 MW, every type of bid and network, and blocks that lose half a cent. Odd
+seeds have price limits in their own currency, and even ones the defaults. Where a run finds no
+outcome, trying every selection must confirm that. Each failure is listed, and makes it exit with 1.
 """
 
 import sys

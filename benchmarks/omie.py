@@ -1,4 +1,8 @@
-"""Real OMIE days from raw files to verified prices, and how reading grows with the rows."""
+"""Real OMIE days from raw files to verified prices, and how reading grows with the rows.
+
+Each day is cleared by `dayahead clear` under the rule in force. The fastest of three runs counts,
+unless --repeats says otherwise.
+"""
 
 import time
 from argparse import ArgumentParser

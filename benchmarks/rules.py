@@ -1,4 +1,7 @@
-"""Each rule's time against that of `chp`, on the paper's instances and on the OMIE days."""
+"""Each rule's pricing time against that of `chp`, on the paper's markets and on the OMIE days.
+
+The fastest of three runs counts, unless --repeat says otherwise.
+"""
 
 from argparse import ArgumentParser
 from collections.abc import Iterable

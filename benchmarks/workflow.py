@@ -1,4 +1,11 @@
-"""The workflow: the cost of a real day, the paper's grid, and growth up to a year of instances."""
+"""The workflow, from raw files to the report under the paper's three rules.
+
+The part `days` runs copies of the real days, here and at the commit --against. The two alternate,
+twice each, and the better run counts. CPU time covers Snakemake and all that it starts. The time
+per added day leaves out the fixed costs, by subtracting a run of one copy. `paper` runs the paper's
+ten markets. `growth` adds small generated markets to one study, and times Snakemake's own work,
+which follows the number of files that the rules declare.
+"""
 
 import sys
 from argparse import ArgumentParser
@@ -50,30 +57,30 @@ def paper_grid(project: Path, source: Path, cores: int) -> None:
     paper.retrieve(str(source), project / "resources/instances")
     usage = snakemake(project, cores)
     runs = verified_runs(project, len(paper.INSTANCES) * len(PAPER_RULES))
-    print(f"The paper's instances, from raw files to the report, on {cores} cores.\n")
+    print(f"The paper's markets, from raw files to the report, on {cores} cores.\n")
     print_table(
         ["Verified runs", "Seconds", "CPU seconds"], [[runs, usage.seconds, usage.cpu_seconds]]
     )
 
 
 def growth(project: Path, sizes: Sequence[int], cores: int) -> None:
-    print(f"Small instances x {len(PAPER_RULES)} rules on {cores} cores, in seconds.\n")
+    print(f"Small markets x {len(PAPER_RULES)} rules on {cores} cores, in seconds.\n")
     rows = list(grow(project, sizes, cores))
-    print_table(["Instances", "Verified runs", "Run with the new ones", *STAGES], rows)
+    print_table(["Markets", "Verified runs", "Run with the new ones", *STAGES], rows)
     print("Growth from each size to the next.\n")
     print_table(
-        ["Instances", "Instance count", *STAGES, "No faster than the count"],
+        ["Markets", "Market count", *STAGES, "No faster than the count"],
         (ratios(before, after) for before, after in pairwise(rows)),
     )
-    print("Milliseconds per added instance, which leaves out the fixed cost of starting.\n")
+    print("Milliseconds per added market, which leaves out the fixed cost of starting.\n")
     print_table(
-        ["Instances", "Converting and pricing", *STAGES],
+        ["Markets", "Converting and pricing", *STAGES],
         (per_added(before, after) for before, after in pairwise(rows)),
     )
 
 
 def grow(project: Path, sizes: Sequence[int], cores: int) -> Iterator[list[float]]:
-    """One project gains instances, so that each is built once."""
+    """One study gains markets, so that each is built once."""
     instances = project / "resources/instances"
     for had, size in pairwise([0, *sizes]):
         for seed in range(had, size):

@@ -1,4 +1,9 @@
-"""The tables and the page for a year of days of real size, under the paper's three rules."""
+"""The tables and the page for a year of days of real size, under the paper's three rules.
+
+Each day is one of the real 24-hour days in today's layout, with the list of units. It has about
+60,000 steps and 2,400 units, its demand scaled by up to 3%, and bid names of its own. The page
+explains every bid and unit of every day. Its views are opened by their addresses in Chromium.
+"""
 
 import os
 import shutil

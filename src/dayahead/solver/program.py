@@ -1,9 +1,9 @@
 """The welfare problem as one compact program.
 
-A step is its minimum, carried by the commitment, plus a remainder. A remainder is written as
+A step is its minimum, carried by the commitment, plus a *remainder*. A remainder is written as
 supply on both sides: buyers start fully served and sell back what they do not take. Remainders
-that differ only in size are merged into one segment. The objective is in EUR per hour, so that the
-duals of the balance rows are prices in EUR/MWh.
+that differ only in size are merged into one *segment*. The objective is in EUR per hour, so that
+the duals of the balance rows are prices in EUR/MWh.
 
 Interpolated steps give segments whose price rises along their width, which makes the objective
 quadratic. Long steps trade at nodes of their own: here, every product of the market is a node.

@@ -11,7 +11,10 @@ from dayahead.market.participants import generations, group_of, participant_of
 
 
 class Book:
-    """`steps` holds only the steps that belong to bids: the rows `owned` of the market's."""
+    """A market with the indices that the check needs.
+
+    `steps` holds only the steps that belong to bids: the rows `owned` of the market's.
+    """
 
     def __init__(self, stored: Market, outcome: Outcome, income_condition: bool) -> None:
         self.stored, self.income_condition = stored, income_condition

@@ -9,11 +9,15 @@ from numpy.typing import ArrayLike
 from dayahead.arrays import Floats
 from dayahead.market import NONE, Market
 
-# All absolute: a relative 1e-9 of a European day's welfare would hide 18 EUR.
+# All absolute: a relative 1e-9 of a European day's welfare would hide 18 EUR. Rounding in a
+# sum of 1e10 EUR is about 1e-5 EUR. A double holds a cent up to about 1e13, which bids near 1e6 on
+# tens of GW stay below. A price of 1e8 can arise where 0.1 MW carries the margin on another 20 GW.
 EUR = 0.01
 # Ten times the feasibility tolerance of LP solvers, and under a cent at 4,000 EUR/MWh.
 MW = 1e-6
+# The tolerance on power, over 100 periods.
 MWH = 1e-4
+# Ten times the dual tolerance of LP solvers.
 EUR_PER_MWH = 1e-6
 # A pure number: a relaxed commitment, or a block's ratio beside another's.
 SHARE = 1e-6

@@ -1,4 +1,8 @@
-"""That a relaxed optimum mixes true schedules, so that its prices are convex hull prices."""
+"""That a relaxed optimum mixes true schedules, so that its prices are convex hull prices.
+
+The check looks for prices at which it would beat them all, and must find none. A closed duality gap
+alone is not enough, since other prices may then still leave less lost opportunity.
+"""
 
 import numpy as np
 

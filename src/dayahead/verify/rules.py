@@ -160,6 +160,7 @@ def _check_relaxation(
 
 
 def _may_be_approximate(book: Book, ceiling: Floats) -> bool:
+    """Only where groups and links meet, or a block in either is capped."""
     grouped, linked = (book.per_participant(k != NONE) for k in (book.group, book.bids.parent))
     return bool(np.any(grouped * linked) or np.any(book.is_joint & (ceiling < 1)))
 

@@ -37,7 +37,7 @@ class Levels:
     ) -> None:
         """Keep within those rooms, or within the share of them in the column `scale` of each bid.
 
-        `change` has a column for the MW by which each of `steps`, rows of the book's, moves.
+        `change` has a column for the MW by which each of `steps`, rows of `Book.steps`, moves.
         """
         own = self._book.steps.take(steps)
         slot = np.searchsorted(self.bids, own.bid)

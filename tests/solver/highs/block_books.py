@@ -1,4 +1,4 @@
-"""Small block books on sparse networks, built to be full of paradoxes."""
+"""Small markets of blocks on sparse networks, built to be full of paradoxes."""
 
 from itertools import product
 from random import Random

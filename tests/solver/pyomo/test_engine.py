@@ -18,7 +18,7 @@ PYOMO = Options(engine="pyomo")
 
 @pytest.fixture(scope="module")
 def market():
-    """A small book whose welfare optimum has a block that loses."""
+    """A small market whose welfare optimum has a block that loses."""
     market = generate_market("blocks", 11, zones=2, periods=4, bids=30, steps=160)
     assert clear_verified(market, "ip").summary["pab"] > 0
     return market

@@ -25,7 +25,7 @@ class Implications:
         self.shares_room = (self.group != NONE) & (minimum + least[self.group] <= 1 + _FITS)
         # The blocks that exclude every other such block of their group.
         self.exclusive = (self.group != NONE) & (minimum > 0.5 + _FITS)
-        # The bids that can be on and trade nothing, at no cost. Being on never lowers welfare.
+        # A *costless* bid can be on and trade nothing, at no cost. Being on never lowers welfare.
         self.costless: Bools = bids.fixed_cost == 0
         self.costless[steps.bid[steps.owned[steps.min_ratio[steps.owned] > 0]]] = False
         # A block without steps has the minimum 1, which binds its group and its parent.

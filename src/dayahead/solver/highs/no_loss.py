@@ -2,7 +2,11 @@
 
 It has if and only if scaling its bids down gains no welfare. So the test is one LP, in which the
 rejected commitments are 0 and the accepted ones are free in [0, 1]. Where the gain is too small to
-tell from rounding, the prices themselves are looked for. Values are EUR per hour.
+tell from rounding, the prices themselves are looked for: a mean loss of 1e-9 EUR/MWh shows there.
+
+If a node's best selection fails, so does every selection in that node that keeps the bids that
+still trade (after Madani and Van Vyve, arXiv 1508.07967). In the exception that `european.py`
+describes, only the one selection is cut off. Values are EUR per hour.
 """
 
 from dataclasses import dataclass

@@ -1,8 +1,9 @@
 """Search one connected market: a race between methods that share an incumbent.
 
-The plain tree starts alone, and proves most books at once. If it does not, the priced tree and
-HiGHS's MIP join where they could help. Each is exact by itself, so the first to finish ends the
-race. Until then they take turns. Values are EUR per hour.
+The *plain tree* is branch and bound on the welfare LP, and the *priced tree* adds the LP of
+`priced/`. The plain tree starts alone, and proves most markets at once. If it does not, the priced
+tree and HiGHS's MIP join where they could help. Each is exact by itself, so the first to finish
+ends the race. Until then they take turns. Values are EUR per hour.
 """
 
 from collections.abc import Callable
@@ -22,17 +23,17 @@ from dayahead.solver.highs.root import Root
 from dayahead.solver.highs.tree import Tree
 from dayahead.solver.program import FREE
 
-# The nodes that the plain tree has to itself: on lone curves, where the priced LP is small; on any
-# other book; and where its own price cuts are strong.
-_NODES_ON_CURVES, _NODES_ALONE, _NODES_ALONE_WITH_CUTS = 15, 100, 1000
+# The nodes that the plain tree has to itself: without a network, where the priced LP is small; on
+# any other market; and where its own price cuts are strong.
+_NODES_WITHOUT_NETWORK, _NODES_ALONE, _NODES_ALONE_WITH_CUTS = 15, 100, 1000
 # The MIP takes a while to start. Under the European rule it is also less often what is needed.
 _SECONDS_WITHOUT_MIP, _EUROPEAN_SECONDS_WITHOUT_MIP = 0.1, 2.0
 # With more columns and vertices in the core, the priced LP takes too long for each node.
 _MOST_COLUMNS = 40_000
 # The priced tree starts again, with a smaller LP, once the gap is down to this share.
 _RESTART = 0.5
-# The method that suits the book gets this many times as long as another. Where none clearly does,
-# the one with the best bound gets more, once a new priced tree has had its trial.
+# The method that suits the market gets this many times as long as another. Where none clearly
+# does, the one with the best bound gets more, once a new priced tree has had its trial.
 _FAVOURITE, _LEADER, _TRIAL_SECONDS = 12, 5, 3.0
 _MIP_TURN_SECONDS = 0.05
 
@@ -104,10 +105,10 @@ class Race:
             self._wants_mip = False
 
     def _weight(self, method: Tree | Mip, leader: Tree | Mip) -> float:
-        """Its claim on the time. The book decides where it can, and otherwise the best bound."""
+        """Its claim on the time. The market decides where it can, and otherwise the best bound."""
         if self._mip and self._has_groups() and not self._european:
             favourite: Tree | Mip | None = self._mip
-        elif self._priced and self._has_lone_curves():
+        elif self._priced and self._suits_priced_tree():
             favourite = self._priced
         else:
             favourite = self._plain if self._has_strong_cuts() or not self._european else None
@@ -119,7 +120,7 @@ class Race:
     def _has_groups(self) -> bool:
         return bool((self._root.implications.group[self._plain.core.fixed == FREE] != NONE).any())
 
-    def _has_lone_curves(self) -> bool:
+    def _suits_priced_tree(self) -> bool:
         """Only blocks join the nodes. There the priced tree is far stronger than the plain one."""
         return not self._has_network and self._plain.core.suits_price_cuts
 
@@ -152,7 +153,7 @@ class Race:
         gap = root.value - cutoff
         if not (self._european and gap < _RESTART * self._priced_gap):
             return
-        alone = _NODES_ON_CURVES if self._has_lone_curves() else _NODES_ALONE
+        alone = _NODES_WITHOUT_NETWORK if self._suits_priced_tree() else _NODES_ALONE
         if self._plain.nodes < (_NODES_ALONE_WITH_CUTS if self._has_strong_cuts() else alone):
             return
         self._priced_gap = gap

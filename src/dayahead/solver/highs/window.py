@@ -1,6 +1,6 @@
 """Solve the LP relaxation quickly, by leaving out the columns and rows that do not matter.
 
-Most of a book lies far from the price. So the LP holds only a *window* of each node's curve: the
+Most steps lie far from the price. So the LP holds only a *window* of each node's curve: the
 segments near an expected price. Those below the window count as sold, and those above as unsold.
 Two *overflow* columns per node trade without limit at the prices of the next segments outside.
 Ramp rows are lazy constraints. Both only relax the LP, so every solve gives a valid bound. It is

@@ -1,7 +1,8 @@
 """Outer approximation of interpolated steps, for solvers of linear programs.
 
 In a master problem, tangents bound each quadratic term from below, so its optimum is a bound. With
-tangents at a selection's exact dispatch, the master values that selection exactly.
+tangents at a selection's exact dispatch, the master values that selection exactly. That dispatch
+comes from `lp/quadratic.py`. Every step gets tangents of its own, so this suits small markets.
 """
 
 from typing import Any

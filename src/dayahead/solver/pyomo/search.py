@@ -1,4 +1,13 @@
-"""Solve the master, test its selection, cut, and solve again."""
+"""Solve the master, test its selection, cut, and solve again.
+
+1. The master problem is the model with the cuts so far, and its value is the bound. For the welfare
+   optimum, the loop ends here.
+2. The selection has European prices exactly when letting its accepted bids shrink gains nothing.
+   It is then optimal.
+3. Otherwise a Benders cut removes it, with its supersets where that is valid.
+
+The loop has no valid European outcome until its last round, so a dive supplies one if time is up.
+"""
 
 import math
 from time import perf_counter

@@ -155,7 +155,8 @@ class OtherSolver:
                 arguments["timelimit"] = math.ceil(seconds)
         try:
             if isinstance(self._solver, PersistentSolver):
-                # It does not notice the bounds and cuts that changed since its last solve.
+                # It does not notice the bounds and cuts that changed since its last solve. So it is
+                # no faster than its `_direct` twin.
                 self._solver.set_instance(self._model)
             results = self._solver.solve(self._model, load_solutions=False, **arguments)
         except Exception as error:  # Each solver raises its own kind, as for a missing licence.

@@ -6,7 +6,7 @@ from dayahead.solver.highs.heuristics.worker import Worker
 from dayahead.solver.highs.incumbent import Incumbent
 from dayahead.solver.highs.root import Root
 
-# Nodes x bids. Most books are proved before this, and would only be slowed by help.
+# Nodes x bids. Most markets are proved before this, and would only be slowed by help.
 _EASY = 15_000
 # Solves that reinsertion is allowed per node of the tree, while it keeps succeeding.
 _SOLVES_PER_NODE = 8

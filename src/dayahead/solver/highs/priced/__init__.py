@@ -1,4 +1,4 @@
-"""A bound on European welfare for any book, from an LP that has the prices among its variables.
+"""A bound on European welfare for any market, from an LP with the prices among its variables.
 
 A valid selection has prices that support its dispatch and at which no accepted bid loses. The
 *priced LP* states those conditions, and relaxes the ones that are not linear:
@@ -10,5 +10,8 @@ A valid selection has prices that support its dispatch and at which no accepted 
 `model` builds it, and `duality` adds cuts that tie the prices to the network. `ranges` narrows each
 price to what the gap can pay for, and rejects the bids that must then lose. `branching` removes
 what is left of the three relaxations, and `bound` does all this for one node.
-See docs/internals/search.md.
+
+Mixing distant vertices costs welfare, so the LP stays near each curve. The LP is badly scaled, so
+it is solved through `lp/certified.py`. A node that has no certified answer, or nothing left to
+branch on, goes to the plain LP, which values and tests its selection.
 """

@@ -1,7 +1,8 @@
 """What the priced LP's optimum still gets wrong, and which of that to branch on.
 
-Each candidate has a measure of its fault for either child. Pseudocosts turn measures into expected
-falls of the bound: they are the falls seen per unit of measure, for that candidate or for its kind.
+A *fault* is a condition that the optimum violates. Each candidate has a measure of its fault for
+either child. Pseudocosts turn measures into expected falls of the bound: they are the falls seen
+per unit of measure, for that candidate or for its kind.
 """
 
 from dataclasses import dataclass
