@@ -148,7 +148,7 @@ def test_european_alone_warns_where_it_is_not_the_exchanges_rule():
     market = dayahead.read_market(
         Path(__file__).parents[1] / "resources/instances/omie-old-example"
     )
-    with pytest.warns(UserWarning, match="exchange's rule for this book is `european_mic`"):
+    with pytest.warns(UserWarning, match="exchange's rule for this market is `european_mic`"):
         dayahead.clear(market, "european")
     assert not any(dayahead.compare(market, "european,european_mic").warnings)
 

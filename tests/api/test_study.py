@@ -46,7 +46,7 @@ def assert_same(study, other):
 
 def test_names_stay_text_and_numbers_are_exact(original):
     study = dayahead.load_study(str(original))
-    assert repr(study).endswith("results: 8 runs of 2 instances under ip, european; 1 scenario>")
+    assert repr(study).endswith("results: 8 runs of 2 markets under ip, european; 1 scenario>")
     for name in ("summary", *STUDY_FILES):
         table = getattr(study, name)
         assert set(table.instance) == {"007", "=año"} and set(table.scenario) == {"", "1"}

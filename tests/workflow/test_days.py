@@ -50,5 +50,5 @@ def test_the_exchanges_rule_joins_european_on_books_with_income_bids(empty):
         ("european_mic", "european_mic"),
     ]
     assert "not the exchange's rule" in rows[1]["labels"]
-    assert "The exchange's rule for this book is `european_mic`" in rows[1]["notes"]
+    assert "The exchange's rule for this market is `european_mic`" in rows[1]["notes"]
     assert "rule is european_mic, and not european, on omie-1990-01-16." in run.closing

@@ -25,9 +25,22 @@ _VARIED = " (varied)"
 
 @public
 def read_market(path: Source, instance: InstanceName = None) -> Market:
-    """Read an instance: a folder, one of its files, an `orders` DataFrame, or a dict of tables.
+    """Read a market from a folder, one of its files, an `orders` DataFrame, or a dict of tables.
 
     Where there are several, `instance` gives the name or the day of one. Raises InputError.
+
+    The market's `date` is its delivery day or None, and `starts` lists when each period starts.
+    Its `tables()` read back as the same market, but hold neither its name nor the prices before a
+    scenario's `markup`.
+
+    DataFrames are read like files, and are never changed:
+
+    - `settings` may also be a plain dict.
+    - A named index, of one level or several, counts as columns. An unnamed index of dates or times
+      is the column `date` if there is none, and its times of day are the periods.
+    - None, NaN, NA and NaT are empty cells. An id that has become 7.0 is 7.
+    - A fault names a row by its label, so "orders, row 17" is `orders.loc[17]`. If the labels
+      repeat or are not whole numbers, it says "orders (by iloc), row 17".
     """
     source = checked_source(path)
     name = None if instance is None else checked_name("instance", instance)
@@ -42,7 +55,7 @@ def read_market(path: Source, instance: InstanceName = None) -> Market:
 
 @public
 def validate(path: Source) -> list[Fault]:
-    """Every fault of every instance in files or DataFrames, without solving."""
+    """Every fault of every market in files or DataFrames, without solving. Empty if valid."""
     source = checked_source(path)
     if isinstance(source, Market):
         return []
@@ -54,12 +67,12 @@ def vary(market: Source, *, instance: InstanceName = None, **scenario_keys: Any)
     """The market as a scenario changes it. The one that is given stays as it is.
 
     The keys are those of a scenario in config.yaml, with one value each. `add` also takes a
-    DataFrame of orders, or a dict of tables.
+    DataFrame of orders, or a dict of tables. The new market's name ends in "(varied)".
 
         vary(market, who={"technology": "Nuclear"}, quantity_scale=0)
     """
     varied = scenarios.vary(read_market(market, instance), **scenario_keys)
-    # Summaries and pictures go by the name, and must not pass for those of the real auction.
+    # Summaries and pictures go by the name, and must not pass for those of the real market.
     return replace(varied, name=varied.name.removesuffix(_VARIED) + _VARIED)
 
 

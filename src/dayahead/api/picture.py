@@ -1,4 +1,4 @@
-"""A drawn chart, which shows in a notebook and can be saved."""
+"""A drawn chart, which shows in a notebook, even offline, and can be saved."""
 
 from dataclasses import dataclass
 

@@ -71,7 +71,10 @@ class Result:
 
     @public
     def explain(self, name: str | int | None = None) -> "Explanation":
-        """Why a bid or a unit was accepted and paid as it was. Without a name: the paradoxes."""
+        """Why a bid or a unit was accepted and paid as it was. It prints as text.
+
+        Without a name, it explains the side payments and the paradoxical bids.
+        """
         from dayahead.explain import explain
 
         others = load_siblings(self._folder, *self._cleared()) if self._folder else {}
@@ -88,10 +91,11 @@ class Result:
         period: int | None = None,
         zoom: bool = True,
     ) -> Picture:
-        """Draw the "prices", or the supply and demand "curves" of a `period`, for each `zone`.
+        """Draw the "prices", or the supply and demand "curves" of a `period`.
 
-        Without `zoom`, curves are shown whole. With a `path`, which may stand in for `what`, the
-        picture is also saved.
+        There is a panel for each `zone`, a name or a list, or else for the first six zones. Curves
+        are shown near the price, or whole with `zoom=False`. With a `path`, which may stand in for
+        `what`, the picture is also saved.
         """
         from dayahead.report.plot import draw_curves, draw_prices
 

@@ -41,7 +41,13 @@ def clear(
     """Price one market under one rule, and verify the result.
 
     `source` is a market, or whatever `read_market` reads; `instance` names one where it holds
-    several. With `out` the run is also kept in that folder. Raises DayaheadError when there is no
+    several. With `out` the run is also kept in that folder. `progress` is called during the search
+    with seconds, welfare (NaN before the first valid outcome) and bound.
+
+    `options` are those of `dayahead clear --help`, spelled as in `time_limit=60`. The time limit
+    starts after reading.
+
+    Each of the summary's `warnings` is also a UserWarning. Raises DayaheadError when there is no
     result.
     """
     _refuse_swapped(source, rule)
@@ -71,8 +77,12 @@ def compare(
 ) -> pd.DataFrame:
     """The summaries of several rules on one market, a row per rule.
 
-    `rules` are names, in a list or between commas; "all" stands for every rule. A rule without a
-    result has its `status` and `message`, and raises nothing.
+    `rules` are names, in a list or between commas; "all" stands for every rule. The default is
+    the paper's three rules, and the exchange's own if the market has minimum income bids. The other
+    arguments are those of `clear`, and the time limit applies to each rule.
+
+    A rule without a result has its `status` and `message`, and raises nothing. After Ctrl-C, the
+    rules that were reached are returned.
     """
     _refuse_swapped(source, rules)
     source = checked_source(source)
@@ -92,7 +102,7 @@ def load_result(folder: PathLike) -> Result:
 
 @public
 def verify_folder(folder: PathLike) -> list[str]:
-    """Check a stored run. A missing or damaged file is a failure like any other."""
+    """A stored run's failures, empty if it passes. A missing or damaged file is one too."""
     return verify.verify_folder(checked_path("folder", folder, to_read=True))
 
 

@@ -1,4 +1,4 @@
-"""A project's results, across all its runs."""
+"""A study's results, across all its runs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from dayahead.storage.layout import SUMMARY
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """The tables of a study. `scenario` is empty for the markets as submitted."""
+    """The tables of a study. Names are always text, and `scenario` is "" for no scenario."""
 
     summary: pd.DataFrame
     zones: pd.DataFrame
@@ -33,7 +33,7 @@ class Study:
         runs = self._runs
         rules, scenarios = list(runs["rule"].unique()), len(set(runs["scenario"]) - {""})
         parts = [
-            f"{count(len(runs), 'run')} of {count(runs['instance'].nunique(), 'instance')}"
+            f"{count(len(runs), 'run')} of {count(runs['instance'].nunique(), 'market')}"
             + f" under {listed(rules)}" * bool(rules),
             *[count(scenarios, "scenario")] * bool(scenarios),
             *(f"{len(some):,} {kind}" for kind, some in _doubtful(runs).items() if len(some)),
@@ -42,7 +42,7 @@ class Study:
 
     @public
     def result(self, instance: str | date, rule: str, scenario: str | None = "") -> Result:
-        """One run. `instance` is its name, or its day if no other instance has that day."""
+        """One run. `instance` is its market's name, or its day if no other market has that day."""
         runs, name = self._runs, checked_name("instance", instance)
         keys = (key for key in ("instance_id", "instance", "date") if name in set(runs[key]))
         if not (name and (key := next(keys, None))):
@@ -60,13 +60,17 @@ class Study:
         runs = runs[runs["rule"] == rule]
         if len(runs) > 1:
             names = listed(runs["instance_id"].tolist())
-            raise UnsupportedError(f"{name} stands for several instances; choose one of {names}.")
+            raise UnsupportedError(f"{name} stands for several markets; choose one of {names}.")
         return stored_result(run_folders(self._folder, runs)[0])
 
 
 @public
 def load_study(folder: PathLike) -> Study:
-    """Open a project that the workflow has run, by its folder or by its results/ folder."""
+    """Open a study that the workflow has run, by its folder or by its results/ folder.
+
+    A table whose file is missing or out of date is computed from the runs. Nothing is written.
+    It warns if runs failed, are unproved, have warnings, or are newer than summary.csv.
+    """
     results = _results_in(checked_path("folder", folder))
     tables, remarks = read_study(results)
     runs = tables["summary"].copy()
@@ -80,7 +84,7 @@ def _results_in(folder: Path) -> Path:
             # A notebook may change its directory before it opens a run.
             return results.absolute()
     if (folder / SUMMARY).is_file():
-        raise refusal(str(folder), "it holds one run, and no project; `load_result` opens it")
+        raise refusal(str(folder), "it holds one run, and no study; `load_result` opens it")
     if not folder.is_dir():
         raise refusal(str(folder), "there is no such folder")
     raise refusal(str(folder), f"it has no results/{SUMMARY_FILE}; run the workflow first")

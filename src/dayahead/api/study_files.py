@@ -1,4 +1,4 @@
-"""The tables in a project's results/ folder, read back as DataFrames."""
+"""The tables in a study's results/ folder, read back as DataFrames."""
 
 import csv
 import re
@@ -14,7 +14,7 @@ from dayahead.phrases import count
 from dayahead.readers.instance import safe_id
 from dayahead.report import STUDY_FILES
 from dayahead.storage.files import read_json, reading
-from dayahead.storage.layout import SUMMARY
+from dayahead.storage.layout import RESULT_STATUSES, SUMMARY
 
 SUMMARY_FILE = "summary.csv"
 _RUN_KEYS = ["instance", "rule", "scenario"]
@@ -43,7 +43,7 @@ def read_study(results: Path) -> tuple[dict[str, pd.DataFrame], list[str]]:
     folders = run_folders(results, solved)
     stored = [(f / SUMMARY, took) for f, took in zip(folders, solved["seconds"], strict=True)]
     stored = [(file, took) for file, took in stored if file.is_file()]
-    # Without all its runs, as when only the tables were passed on, a project has just its files.
+    # Without all its runs, as when only the tables were passed on, a study has just its files.
     is_whole = len(stored) == len(folders)
     newest = max(file.stat().st_mtime for file, _ in stored) if stored and is_whole else 0
     tables = {"summary": summary}
@@ -62,14 +62,14 @@ def read_study(results: Path) -> tuple[dict[str, pd.DataFrame], list[str]]:
         from dayahead.report.study import study_tables
 
         tables |= study_tables(folders)
-    # No two runs take the same time.
+    # A rerun never takes exactly the same time, so other `seconds` give it away.
     rerun = sum(read_json(file).get("seconds") != took for file, took in stored)
     stale = f"{SUMMARY_FILE} is older than {count(rerun, 'run')}, so the tables may disagree"
     return tables, [f"{stale}; {_AGAIN}."] * bool(rerun)
 
 
 def is_solved(summary: pd.DataFrame) -> "pd.Series[bool]":
-    return summary["status"].isin(["optimal", "feasible"]) & summary["verified"].isin([True])
+    return summary["status"].isin(RESULT_STATUSES) & summary["verified"].isin([True])
 
 
 def run_folders(results: Path, summary: pd.DataFrame) -> list[Path]:

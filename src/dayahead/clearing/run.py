@@ -77,7 +77,7 @@ def record_failure(
     *,
     empty_tables: bool = False,
 ) -> dict[str, Any]:
-    """The run of an instance that could not even be read."""
+    """The run of a market that could not even be read."""
     discard(folder, empty_tables=empty_tables)
     summary = with_extra(blank_summary(instance, rule) | describe_failure(error), extra)
     save_summary(summary, folder)

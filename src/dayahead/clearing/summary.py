@@ -72,7 +72,7 @@ def naming_exchange_rule(summary: Mapping[str, Any], *, is_run_too: bool) -> dic
     if rule != exchange_rule(income_bids=False) or rule == exchanges:
         return dict(summary)
     text = (
-        f"The exchange's rule for this book is `{exchanges}`. `{rule}` turns its minimum income "
+        f"The exchange's rule for this market is `{exchanges}`. `{rule}` turns its minimum income "
         "conditions into costs, so its prices can differ from the exchange's."
     )
     key = "notes" if is_run_too else "warnings"

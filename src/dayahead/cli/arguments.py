@@ -15,18 +15,18 @@ def _solving(metavar: str, text: str) -> Any:
 # The readers, not Typer, judge a path: they know what it should hold.
 Input = Annotated[
     Path,
-    typer.Argument(
-        metavar="INPUT", readable=False, help="An instance folder, or one of its files."
-    ),
+    typer.Argument(metavar="INPUT", readable=False, help="A market's folder, or one of its files."),
 ]
 Instance = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="Which one, if INPUT holds several: omie-2025-03-19, say."),
+    typer.Option(metavar="NAME", help="The market's name or day, if INPUT holds several."),
 ]
 Engine = Annotated[str, _solving("NAME", f"One of {', '.join(ENGINES)}.")]
 Solver = Annotated[str, _solving("NAME", "The solver that the pyomo engine drives.")]
-TimeLimit = Annotated[float, _solving("SECONDS", "Then the best outcome so far is the result.")]
+TimeLimit = Annotated[
+    float, _solving("SECONDS", "Then the best outcome so far is the result. inf means no limit.")
+]
 PriceFloor = Annotated[float, _solving("EUR/MWh", "Prices stay above it where the bids allow.")]
 PriceCap = Annotated[float, _solving("EUR/MWh", "Prices stay below it where the bids allow.")]
 Threads = Annotated[int, _solving("N", "How many cores the search may use.")]
-AicMargin = Annotated[float, _solving("MW", "What aic leaves a losing bid above its dispatch.")]
+AicMargin = Annotated[float, _solving("MW", "How far above its dispatch aic caps a losing bid.")]

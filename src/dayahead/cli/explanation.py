@@ -8,6 +8,7 @@ import typer
 from dayahead.cli.messages import show, show_warnings
 from dayahead.errors import DayaheadError
 from dayahead.phrases import plain
+from dayahead.storage.layout import SUMMARY
 
 
 def explain(
@@ -16,11 +17,21 @@ def explain(
         str | None,
         typer.Argument(
             metavar="[NAME]",
-            help="A bid, or a unit's code or name. Default: side payments and paradoxical bids.",
+            help="A bid's id, or a unit's code or name.",
         ),
     ] = None,
 ) -> None:
-    """Say what a bid or a unit was accepted and paid, and why."""
+    """Say why a bid or a unit was accepted and paid as it was.
+
+    NAME may differ in case, accents and punctuation. If several bids or
+    units share it, each is explained. A unit also gets a table by period.
+
+    Without NAME, it says who receives the side payments and who funds
+    them, and explains the 20 largest paradoxes.
+
+    Runs of the same market in the folders beside RUN are read too. With
+    an ip run there, it can say whose loss keeps a bid out under european.
+    """
     from dayahead import explain as explaining
     from dayahead.explain.schedule import unit_schedule
     from dayahead.storage.outcomes import load_run, load_siblings
@@ -44,11 +55,11 @@ def _run_at(path: Path) -> Path:
     if not path.exists():
         raise DayaheadError(f"{path}: there is no such folder.")
     folder = path if path.is_dir() else path.parent
-    if (folder / "summary.json").exists():
+    if (folder / SUMMARY).exists():
         return folder
-    below = sorted(folder.glob("*/summary.json")) or sorted(folder.glob("*/*/summary.json"))
+    below = sorted(folder.glob(f"*/{SUMMARY}")) or sorted(folder.glob(f"*/*/{SUMMARY}"))
     hint = f" Name one run, such as {below[0].parent}." if below else ""
-    raise DayaheadError(f"{folder} is not a run: it has no summary.json.{hint}")
+    raise DayaheadError(f"{folder} is not a run: it has no {SUMMARY}.{hint}")
 
 
 def _show_table(columns: dict[str, list[str]]) -> None:

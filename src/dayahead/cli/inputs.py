@@ -1,4 +1,4 @@
-"""The commands that check, convert and make instances."""
+"""The commands that check, convert and make markets."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,7 +21,11 @@ def _size(text: str) -> Any:
 
 
 def validate(source: arguments.Input) -> None:
-    """List all the faults of an input at once, without solving."""
+    """List all the faults of an input at once, without solving.
+
+    It reads every market in INPUT. A valid one is shown with its size,
+    notes and warnings. Any fault fails the command.
+    """
     from dayahead.readers import read_instance
     from dayahead.readers.discovery import locate
 
@@ -60,7 +64,7 @@ def convert(
     ] = None,
     instance: arguments.Instance = None,
 ) -> None:
-    """Write any readable instance in the tidy format, to a new folder or workbook."""
+    """Write any readable market in the tidy format, to a new folder or workbook."""
     from dayahead.readers import choose_instance, read_instance
     from dayahead.readers.files import is_workbook
     from dayahead.readers.tidy import FORMATS, write_tidy
@@ -80,11 +84,13 @@ def generate(
     target: _Out = None,
     out: _OutOption = None,
     kind: Annotated[str, typer.Option(metavar="NAME", help="paper or blocks.")] = "paper",
-    seed: Annotated[int, typer.Option(metavar="N", help="One seed, one book.")] = 1,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="The same seed gives the same market.")
+    ] = 1,
     zones: Annotated[int | None, _size("Bidding zones.")] = None,
     periods: Annotated[int | None, _size("Periods of the day.")] = None,
     bids: Annotated[int | None, _size("Non-convex orders.")] = None,
-    steps: Annotated[int | None, _size("Convex steps in the whole book.")] = None,
+    steps: Annotated[int | None, _size("Convex steps in the whole market.")] = None,
     network: Annotated[
         str, typer.Option(metavar="NAME", help="lines, flow_based or dc.")
     ] = "lines",
@@ -100,7 +106,7 @@ def generate(
     storage: Annotated[int, typer.Option(metavar="N", help="Stores.")] = 0,
     patterns: Annotated[int, typer.Option(metavar="N", help="Plants bid as on/off patterns.")] = 0,
 ) -> None:
-    """Make up a seeded order book, labelled synthetic, in a new folder."""
+    """Make up a market, labelled synthetic, in a new folder."""
     from dayahead.generate import KINDS, NETWORKS, generate_market, write_generated
 
     out = _one_of(target, out)
@@ -124,7 +130,7 @@ def generate(
             patterns=patterns,
         )
         write_generated(market, out)
-    show(f"Wrote a synthetic book to {out}: {describe(market)}")
+    show(f"Wrote a synthetic market to {out}: {describe(market)}")
 
 
 def export(
@@ -133,7 +139,10 @@ def export(
     out: _OutOption = None,
     instance: arguments.Instance = None,
 ) -> None:
-    """Write the welfare problem for another solver. OUT ends in .lp, .mps or .gms."""
+    """Write the welfare problem for another solver.
+
+    The model is the pyomo engine's. OUT ends in .lp, .mps or .gms.
+    """
     from dayahead.readers import read_market
     from dayahead.solver.pyomo.export import export_model
 

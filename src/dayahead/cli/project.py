@@ -20,12 +20,12 @@ class PassThrough(TyperCommand):
 def init(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to set up.")] = Path(),
 ) -> None:
-    """Set up a project with a config and example instances. Existing files stay."""
+    """Set up a study with a config and example markets. Existing files stay."""
     from dayahead.workflow.project import init_project
 
     init_project(folder)
     there = "" if folder == Path() else " there"
-    show(f"The project in {folder.resolve()} is ready.")
+    show(f"The study in {folder.resolve()} is ready.")
     show(f"Put your files in resources/instances, then use `dayahead run --cores 2`{there}.")
 
 

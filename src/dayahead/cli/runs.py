@@ -19,10 +19,10 @@ from dayahead.cli.figures import remarks, show_summary
 from dayahead.cli.messages import show, show_notes, show_warnings
 from dayahead.cli.progress import ProgressLine
 from dayahead.errors import DayaheadError, InputError
-from dayahead.pricing.catalogue import RULES
+from dayahead.pricing.catalogue import PAPER_RULES, RULES
 from dayahead.pricing.options import Options
+from dayahead.storage.layout import RESULT_STATUSES
 
-_RESULTS = ("optimal", "feasible")
 _RULE_NAMES = ", ".join(RULES)
 
 
@@ -40,7 +40,15 @@ def clear(
     threads: arguments.Threads = Options.threads,
     aic_margin: arguments.AicMargin = Options.aic_margin,
 ) -> None:
-    """Price one market under one rule, verify the result and store it."""
+    """Price one market under one rule, verify the result and store it.
+
+    The run replaces an earlier one in DIR, and other files there stay.
+    If there is no result, only summary.json is written, with the cause.
+
+    The time limit includes start-up and reading. Long work shows its time,
+    welfare and bound on standard error. Ctrl-C or SIGTERM ends the search
+    and stores its best outcome. A second one ends the command at once.
+    """
     checked_rule(rule)
     options = _options(context)
     prepare_out(out, source)
@@ -61,7 +69,7 @@ def clear(
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         raise DayaheadError(f"Cannot write the result to {out}: {cause}.") from error
-    if summary["status"] not in _RESULTS:
+    if summary["status"] not in RESULT_STATUSES:
         raise DayaheadError(summary["message"])
     show_summary(summary)
     show(f"Written to {out}")
@@ -76,10 +84,18 @@ def compare(
         typer.Option(
             "--rule",
             metavar="RULE",
-            help=f"One of {_RULE_NAMES}, or all; may be repeated. Default: the first three.",
+            help=f"Any of {_RULE_NAMES}, or all. Separate several with commas, or repeat the "
+            f"option. Default: {', '.join(PAPER_RULES)}, and the exchange's own rule if the "
+            "market has minimum income bids.",
         ),
     ] = None,
-    prices: Annotated[bool, typer.Option("--prices", help="List every price.")] = False,
+    prices: Annotated[
+        bool,
+        typer.Option(
+            "--prices",
+            help="List every price. Otherwise, more than 12 are shown as each zone's mean.",
+        ),
+    ] = False,
     instance: arguments.Instance = None,
     engine: arguments.Engine = Options.engine,
     solver: arguments.Solver = Options.solver,
@@ -89,7 +105,12 @@ def compare(
     threads: arguments.Threads = Options.threads,
     aic_margin: arguments.AicMargin = Options.aic_margin,
 ) -> None:
-    """Print the rules side by side for one market. Nothing is stored."""
+    """Print the rules side by side for one market. Nothing is stored.
+
+    The time limit applies to each rule. A rule without a result does not
+    stop the others, but the command fails. After Ctrl-C, it prints the
+    rules that it has reached.
+    """
     rules = checked_rules(rule)
     options = _options(context)
     from dayahead.clearing.comparison import try_rules
@@ -104,12 +125,12 @@ def compare(
     show("")
     summaries = [attempt.summary for attempt in attempts]
     messages = [(s["status"], f"{s['rule']}: {s['message']}") for s in summaries if s["message"]]
-    show_notes(text for status, text in messages if status in _RESULTS)
+    show_notes(text for status, text in messages if status in RESULT_STATUSES)
     show_notes(note for summary in summaries for note in remarks(summary))
     show_warnings(warning for summary in summaries for warning in summary["warnings"])
     if len(attempts) < len(rules):
         raise KeyboardInterrupt
-    if failures := [text for status, text in messages if status not in _RESULTS]:
+    if failures := [text for status, text in messages if status not in RESULT_STATUSES]:
         raise DayaheadError(" ".join(failures))
 
 
@@ -118,7 +139,7 @@ def _options(context: typer.Context) -> Options:
 
 
 def _name_of(source: Path) -> str:
-    """What to call an instance that could not be read."""
+    """What to call a market that could not be read."""
     from dayahead.readers.discovery import locate
 
     try:

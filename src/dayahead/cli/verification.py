@@ -11,6 +11,7 @@ from dayahead.cli.messages import show
 from dayahead.cli.progress import ProgressLine
 from dayahead.errors import DayaheadError
 from dayahead.phrases import count
+from dayahead.storage.layout import MARKET, SUMMARY
 
 
 def verify(
@@ -18,7 +19,11 @@ def verify(
         list[Path], typer.Argument(metavar="DIR...", help="A run, or a folder with runs below it.")
     ],
 ) -> None:
-    """Check stored results again, independently of the solvers."""
+    """Check stored results again, independently of the solvers.
+
+    It fails if a result does not pass, or if there is none. Among the runs
+    below a folder, one without a result is listed and skipped.
+    """
     from dayahead.verify import verify_folder
 
     runs = [run for folder in folders for run in _runs_at(folder)]
@@ -48,14 +53,14 @@ def _runs_at(folder: Path) -> list[Path]:
     if not folder.exists():
         raise DayaheadError(f"{folder}: there is no such folder.")
     if not (runs := list(_walk_to_runs(folder if folder.is_dir() else folder.parent))):
-        raise DayaheadError(f"There is no run in or below {folder}: no summary.json was found.")
+        raise DayaheadError(f"There is no run in or below {folder}: no {SUMMARY} was found.")
     return runs
 
 
 def _walk_to_runs(folder: Path) -> Iterator[Path]:
     """Folders with a summary, and those whose summary is lost or was never written."""
     for place, below, files in os.walk(folder):
-        if "summary.json" in files or ("prices.parquet" in files and "market" in below):
+        if SUMMARY in files or ("prices.parquet" in files and MARKET in below):
             yield Path(place)
         below[:] = sorted(name for name in below if not name.startswith("."))
 
@@ -65,7 +70,7 @@ def _failure_status(run: Path) -> str | None:
     from dayahead.storage.files import read_json
 
     try:
-        status = read_json(run / "summary.json").get("status")
+        status = read_json(run / SUMMARY).get("status")
     except DayaheadError:
         return None
     failures = ("infeasible", "no_solution", "unsupported", "invalid_input")

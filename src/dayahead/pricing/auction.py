@@ -1,4 +1,4 @@
-"""The steps that the rules are made of."""
+"""What the rules share: select the bids, choose a dispatch, and find prices for it."""
 
 from functools import partial
 from typing import Any

@@ -1,9 +1,14 @@
 """Convex hull prices: those of the relaxation in which each participant mixes its true schedules.
 
-For most participants, commitments free in [0, 1] give exactly those mixes. They can give more where
-an exclusive group holds a child, or where a group or family has a capped block. Such a participant
-gets its best schedules as columns, until it has no better one at the chosen prices or at any end of
-their intervals.
+At any prices, total lost opportunity is the Lagrangian dual's value less welfare, so these prices
+minimise it.
+
+For most participants, commitments free in [0, 1] give exactly those mixes. The paper proves it for
+fixed costs, minimum ratios and ramps. It also holds for a family, and for a group of whole
+families. They can give more where an exclusive group holds a child, as with a flexible order that
+has a parent, or where a group or family has a capped block. Such a participant gets its best
+schedules as columns, until it has no better one at the chosen prices or at any end of their
+intervals.
 """
 
 from collections.abc import Callable, Iterator
@@ -85,7 +90,10 @@ class HullPricing:
         return replace(plain, exact=False)
 
     def _preferring(self, plain: Hull, hull: Hull) -> Hull:
-        """Where the plain relaxation is worth no more, its prices are hull prices, and stand."""
+        """Where the plain relaxation is worth no more, its prices are hull prices too.
+
+        They are kept, with the hull's intervals, unless they break the price limits.
+        """
         most, true = (welfare(self.formulation.market, one.relaxation) for one in (plain, hull))
         value, options = plain.prices.value, self.options
         is_within = options.price_floor <= value.min() and value.max() <= options.price_cap
@@ -123,7 +131,9 @@ def _beyond_hull(market: Market, allowed: Bools, ceiling: Floats) -> Bools:
 def _extremes(duals: Polytope, prices: Prices, far: float) -> Iterator[Floats]:
     """Supporting prices that reach each end of each node's interval.
 
-    An end may be open only for want of a schedule, so there they also reach `far` out.
+    An end may be open only for want of a schedule, so there they also reach `far` out. `prices`
+    cannot tell which ends are open, as the price limits have closed them, so the ranges are found
+    again.
     """
     nodes = len(prices.value)
     wide = np.flatnonzero(prices.high - prices.low > 1e-7 + 1e-12 * np.abs(prices.value))

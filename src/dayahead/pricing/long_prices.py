@@ -1,7 +1,9 @@
 """Aims for prices where long steps bound only the mean over their periods.
 
 A *stretch* is a run of periods in which no long step of any zone starts or ends, such as an hour.
-A price that its own steps leave open aims as its zone's mean price over the stretch would.
+A price that its own steps leave open aims as its zone's mean price over the stretch would. So with
+only hourly orders, an hour's quarters get the hourly market's price, although their intervals show
+that they could lie far apart.
 """
 
 from dataclasses import replace

@@ -1,4 +1,19 @@
-"""One price vector out of all that support a dispatch: the mid-point method."""
+"""One price vector out of all that support a dispatch: the mid-point method.
+
+1. Find each node's least and greatest supporting price. They are `price_low` and `price_high`.
+2. Close an infinite end by the price floor or cap. These widen if the bids demand it, and never cut
+   an interval that bids bound.
+3. Aim at the middle of the interval that each node's own steps allow, leaving out steps that are
+   tied by ramps. An open end is narrowed by long steps (`long_prices.py`), or else taken from the
+   supporting interval. For hull prices, a zone with bids or storage aims at the middle of the
+   supporting interval. A reference price replaces the aim.
+4. Take the supporting prices nearest to the aims, in least squares. Nodes whose prices are tied by
+   the network, a block or a ramp form one set, and each set keeps within the limits if it can.
+
+A price rests on a limit if it moves when the limits are set a little further apart. So a price that
+a partly accepted bid sets does not, even at the cap, and nor does a reference price inside its
+interval.
+"""
 
 from dataclasses import replace
 

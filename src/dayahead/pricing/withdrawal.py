@@ -20,7 +20,7 @@ _ONE_IN = 4
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The auction with one choice of withdrawn bids. It is valid if no bid is short."""
+    """The outcome of one choice of withdrawn bids. It is valid if no bid is short."""
 
     withdrawn: Bools
     welfare: float

@@ -16,5 +16,7 @@ MARKET_TABLES = (
 CONVERSION = "conversion.json"
 
 SUMMARY = "summary.json"
+# A run has a result if its summary has one of these statuses.
+RESULT_STATUSES = ("optimal", "feasible")
 MARKET = "market"
 RUN_TABLES = ("prices", "dispatch", "bids", "flows", "constraints", "trace", "storage")

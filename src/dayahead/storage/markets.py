@@ -71,7 +71,7 @@ def discard_market(folder: Path) -> None:
 def load_market(folder: Path) -> Market:
     header = read_json(folder / HEADER)
     if cause := header.get("unreadable"):
-        raise refusal(str(folder / HEADER), f"the instance could not be converted ({cause})")
+        raise refusal(str(folder / HEADER), f"the market could not be converted ({cause})")
     tables: dict[str, Any] = {}
     for name, kind in _TABLES.items():
         path = folder / f"{name}.parquet"

@@ -13,7 +13,7 @@ from dayahead.market import NONE, Kind, Market, Steps
 from dayahead.market.outcome import Allocation, Outcome
 from dayahead.market.participants import participant_of
 from dayahead.storage.files import read_json, reading, replacing, write_json
-from dayahead.storage.layout import MARKET, RUN_TABLES, SUMMARY
+from dayahead.storage.layout import MARKET, RESULT_STATUSES, RUN_TABLES, SUMMARY
 from dayahead.storage.markets import discard_market, load_market
 from dayahead.storage.parquet import Column, Labels, decoded, read_coded, same_values, write_columns
 
@@ -66,7 +66,7 @@ def empty_outcome(summary: Mapping[str, Any]) -> Outcome:
 def load_run(folder: Path) -> tuple[Market, Outcome]:
     """Read a result, and the market that it cleared."""
     summary = read_json(folder / SUMMARY)
-    if summary.get("status") not in ("optimal", "feasible"):
+    if summary.get("status") not in RESULT_STATUSES:
         cause = f"the run has no result ({summary.get('status')}: {summary.get('message')})"
         raise refusal(str(folder / SUMMARY), cause)
     market = load_market(folder / MARKET)

@@ -1,4 +1,15 @@
-"""Average incremental cost pricing: convex hull prices with losers capped at their dispatch."""
+"""Average incremental cost pricing: convex hull prices with losers capped at their dispatch.
+
+Rejected bids stay out. A capped step's ratio is at most (its dispatched ratio + `aic_margin` / its
+MW) x the commitment. A capped seller can so set a price at its average cost, and a capped buyer at
+its average value net of its fixed term. Stores can be capped too. Convex steps and the network
+never are, and may still lose.
+
+In Bichler, Knörr and Maldonado's account (section 5.4.3), losing sellers are relaxed with their
+costs averaged, and buyers may pay different prices. Here caps take the place of averaged costs, so
+the relaxation decides which periods bear a fixed cost. On the three-hour case after Chen, O'Neill
+and Whitman in the tests, this gives the 146.33 that is quoted for that case.
+"""
 
 import numpy as np
 

@@ -45,9 +45,9 @@ RULE = Rule(
 
 # MWh. A smaller sale is rounding.
 _SOLD = 1e-6
-# From this many steps on, a search by whole auctions is slow, and a screen does it instead.
+# From this many steps on, clearing each trial in full is slow, so `_screen` values the trials.
 _MANY_STEPS = 2_000
-# In a smaller book, every choice is tried for up to this many minimum income bids.
+# In a smaller market, every choice is tried for up to this many minimum income bids.
 _FEW_BIDS = 5
 _HEURISTIC = "The minimum income bids were selected by a heuristic, so a better outcome may exist."
 _OWN_WELFARE = (
@@ -64,7 +64,7 @@ def price(market: Market, options: Options, clock: Clock) -> Pricing:
     bound = open_engine(Formulation(_unconditional(market)), options, share).best_selection().bound
     clock.record(np.nan, bound)
     best = None
-    for best in _improving_auctions(market, options, clock):
+    for best in _improving_trials(market, options, clock):
         clock.record(best.welfare, bound)
     if not (best and best.pricing):
         raise NoSolutionError(
@@ -84,13 +84,13 @@ def price(market: Market, options: Options, clock: Clock) -> Pricing:
     )
 
 
-def _improving_auctions(market: Market, options: Options, clock: Clock) -> Iterator[Trial]:
+def _improving_trials(market: Market, options: Options, clock: Clock) -> Iterator[Trial]:
     """Valid outcomes, each at least as good as the last."""
     has_condition = market.bids.kind == Kind.MIN_INCOME
     nobody = np.zeros_like(has_condition)
     offers = replace(market, steps=market.steps.take(market.steps.bid != NONE))
     search = Search(
-        lambda withdrawn: _auction(market, withdrawn, options, _Share(clock)),
+        lambda withdrawn: _cleared(market, withdrawn, options, _Share(clock)),
         partial(_shortfall_if_free, offers),
         clock,
     )
@@ -116,7 +116,7 @@ def _credited_to_screen(trial: Trial, options: Options) -> Trial:
     return replace(trial, pricing=replace(trial.pricing, notes=notes))
 
 
-def _auction(market: Market, withdrawn: Bools, options: Options, clock: Clock) -> Trial | None:
+def _cleared(market: Market, withdrawn: Bools, options: Options, clock: Clock) -> Trial | None:
     """`european` with the active bids always on, at prices that pay their incomes if any do."""
     steps, has_condition = market.steps, market.bids.kind == Kind.MIN_INCOME
     of_withdrawn = np.append(withdrawn, False)[steps.bid]
@@ -163,7 +163,7 @@ def _income_rows(market: Market, mwh: Floats) -> Polytope:
 
 
 def _screen(market: Market, offers: Market) -> Callable[[Bools], Trial | None]:
-    """Trials as one warm-started LP. Ties fall as they may, so the last needs a real auction."""
+    """Trials as one warm-started LP. Ties fall as they may, so the last is cleared in full."""
     steps, count = market.steps, len(market.bids)
     # Bid count + b holds copies of the scheduled stops of bid b, and is on when b is not.
     stops = steps.take(steps.stays)

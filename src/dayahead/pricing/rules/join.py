@@ -5,6 +5,11 @@ sum is minimised by the dual prices of the relaxation in which the rejected bids
 
 A group or family with a partly acceptable block could do both at once in that relaxation. It is
 replaced by an exclusive choice among whole schedules, which are added as prices call for them.
+
+APEM's `pricing/algorithms/join.py` follows Appendix F of arXiv 2209.07386. It counts each line and
+period as a participant, has convex buyers and DC networks, and returns whichever optimum its solver
+finds. Here the network is one participant, buyers can be non-convex, and ties are broken by least
+squares.
 """
 
 from dayahead.arrays import Floats

@@ -2,6 +2,11 @@
 
 Profits add up to a constant, so least losses means least gains. Those are minimised by the dual
 prices of a market in which each participant may scale its whole day's dispatch down to nothing.
+
+PE-A (Bichler, Knörr and Maldonado, Information Systems Research, section 5.3) forbids negative
+prices and negative congestion rent. It breaks ties by the least absolute distance to the
+relaxation's prices, with each payment held as first found. Here the distance is in least squares,
+over all prices with the least total.
 """
 
 from dataclasses import replace
