@@ -1,16 +1,14 @@
 """Warnings of prices that rest on the price floor or cap, or lie beyond them."""
 
-import numpy as np
-
 from dayahead.arrays import Bools
 from dayahead.market import Market
 from dayahead.market.outcome import PriceResults
-from dayahead.phrases import count, listed
+from dayahead.phrases import count, named_periods
 from dayahead.pricing.options import Options
 
 # EUR/MWh. A price this close to a limit is on it.
 _ON_LIMIT = 1e-6
-# Zones, and spans of periods in each, that a warning names.
+# How many zones a warning names.
 _MOST_NAMED = 6
 
 
@@ -42,9 +40,3 @@ def _places(market: Market, nodes: Bools) -> str:
     places = [f"zone {zone} in {named_periods(own)}" for zone, own in by_zone if own.any()]
     more = len(places) - _MOST_NAMED
     return "; ".join(places[:_MOST_NAMED] + [f"and {count(more, 'more zone')}"] * (more > 0))
-
-
-def named_periods(chosen: Bools) -> str:
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
-    spans = [f"{last}" if last == before + 1 else f"{before + 1}-{last}" for before, last in edges]
-    return f"period{'s' * int(chosen.sum() > 1)} {listed(spans, _MOST_NAMED)}"

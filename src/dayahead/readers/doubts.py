@@ -4,7 +4,7 @@ import numpy as np
 
 from dayahead.clocks import LONGEST_DAY
 from dayahead.market import Market
-from dayahead.phrases import listed
+from dayahead.phrases import listed, named_periods
 
 _QUARTER_HOUR_DAYS = (92, 96, 100)
 
@@ -39,7 +39,7 @@ def network_doubts(market: Market) -> list[str]:
     ends = [divmod(code, len(zones)) for code in pairs.tolist()]
     known = set(ends)
     partial = [
-        f"{zones[a]} to {zones[b]} ({_periods(np.flatnonzero(~has).tolist())})"
+        f"{zones[a]} to {zones[b]} ({named_periods(~has, 3)})"
         for (a, b), has in zip(ends, present, strict=True)
         if not has.all()
     ]
@@ -53,7 +53,3 @@ def network_doubts(market: Market) -> list[str]:
         for doubt, names in found.items()
         if names
     ]
-
-
-def _periods(missing: list[int]) -> str:
-    return f"period{'s' * (len(missing) > 1)} {listed([str(period + 1) for period in missing], 3)}"

@@ -45,7 +45,7 @@ def test_orders_for_the_morning_get_none(tmp_path, orders, minutes):
 
 def test_each_zone_needs_its_curves(tmp_path):
     [warning] = read(tmp_path, curves=HEADER + rows([1, 2, 3]) + rows([1], "B")).origin.warnings
-    assert "no curve in some periods: B (2, 3)." in warning
+    assert "no curve in some periods: B (periods 2-3)." in warning
 
 
 def test_plain_numbers_beside_clock_times_are_explained(tmp_path):

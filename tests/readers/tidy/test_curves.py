@@ -112,7 +112,7 @@ def test_curves_add_to_orders_under_ids_of_their_own(tmp_path):
         (dict(orders=curve("buy", (9, 100)) + SALE, curves=curve("buy", (9, 103)) + SALE), "twice"),
         (dict(curves=curve("sell", *((price, 5) for price in range(7)))), "only its first point"),
         (dict(curves=curve("buy", (1, 5), (2, 5), (3, 5)).replace("volume", "quantity")), "first"),
-        (dict(orders=ORDERS, curves=CUMULATIVE), "no curve in some periods: A (2)."),
+        (dict(orders=ORDERS, curves=CUMULATIVE), "no curve in some periods: A (period 2)."),
     ],
 )
 def test_a_likely_slip_gets_one_warning(tmp_path, tables, warning):

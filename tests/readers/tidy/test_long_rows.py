@@ -133,10 +133,10 @@ def test_durations_cannot_expand_past_the_limit(tmp_path, monkeypatch):
     [
         (tables((1, 60), (2, 60)), 2, "is '60' in every row, so it is taken for a label"),
         (tables((1, 60), (1, ""), setting=QUARTERS), 60, "they may be minutes"),
-        (tables((1, 24), (20, 7)), 26, "only durations reach them: 25, 26"),
+        (tables((1, 24), (20, 7)), 26, "only durations reach periods 25-26"),
         (tables((1, 4), (2, 4), setting=QUARTERS), 5, "so they overlap"),
         (tables((1, ""), (2, "PT15M")), 2, "So do the rows without one"),
-        (tables((1, 2), (4, 1)), 4, "These periods have no orders: 3."),
+        (tables((1, 2), (4, 1)), 4, "There are no orders in period 3."),
     ],
 )
 def test_a_likely_slip_gets_one_warning(tmp_path, given, periods, warning):

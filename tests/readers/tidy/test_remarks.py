@@ -20,7 +20,7 @@ def with_column(heading):
         (dict(orders=BLOCKS, bids="bid,type,own group\na,block,g\nb,block,g\n"), "is group"),
         (dict(orders=BLOCKS, bids="bid,type,group\na,block,G1\nb,block,g 1\n"), "'G1' and 'g 1'"),
         (dict(bids="bid,type\na,block\n"), "These bids have no steps: a."),
-        (dict(orders=ORDERS + "A,5,buy,9,1\n"), "These periods have no orders: 3, 4."),
+        (dict(orders=ORDERS + "A,5,buy,9,1\n"), "There are no orders in periods 3-4."),
         (dict(orders=ORDERS + "Bb,1,buy,9,1\n", lines=LINES), "clears on its own: Bb."),
         (
             dict(

@@ -87,7 +87,7 @@ def test_a_store_in_another_shape_is_refused(tmp_path, tables, fault):
 
 def test_a_store_does_not_hide_a_period_without_orders(tmp_path):
     market = read(tmp_path, orders=ORDERS + "A,4,buy,9,1\n", storage=STORE)
-    assert market.origin.warnings == ("These periods have no orders: 3.",)
+    assert market.origin.warnings == ("There are no orders in period 3.",)
 
 
 def test_stores_cannot_expand_past_the_limit(tmp_path, monkeypatch):

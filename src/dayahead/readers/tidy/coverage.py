@@ -1,4 +1,4 @@
-"""Parts of the day that a table of the order book leaves out, or adds, perhaps by a slip."""
+"""Parts of the day that `orders` or `curves` leaves out, or adds, perhaps by mistake."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -9,13 +9,13 @@ from dayahead.arrays import Bools, Ints
 from dayahead.clocks import LONGEST_DAY, SHORTEST_DAY
 from dayahead.market import Market
 from dayahead.market.stores import storage_steps
-from dayahead.phrases import listed
+from dayahead.phrases import listed, named_periods
 from dayahead.readers.periods.timeline import Timeline
 from dayahead.readers.periods.times import DAY
 from dayahead.readers.tables.sheet import Sheet
 
-# Of a day's hours a few may have no row.
-_MOST_HOURS = 20
+# So many hours with a row make a day, since a few may have none.
+_NEARLY_A_DAY = 20
 _DAYS_OF_SHORT_PERIODS = (*range(46, 51), *range(92, 101))
 
 
@@ -29,11 +29,9 @@ def coverage_doubts(
     # A slip in a period or a duration adds periods, unless a setting says how many there are.
     if not periods_given:
         if has_orders.any() and not has_orders.all():
-            yield f"These periods have no orders: {_numbers(~has_orders)}."
+            yield f"There are no orders in {named_periods(~has_orders)}."
         if (late := _past_midnight(market, sheets, timeline)).any():
-            yield (
-                f"These periods lie past 24 hours, and only durations reach them: {_numbers(late)}."
-            )
+            yield f"The day runs past 24 hours, and only durations reach {named_periods(late)}."
     for sheet in (sheets[name] for name in timeline.calendar.book):
         if hourly := _zones_in_hours(sheet, timeline, market.periods):
             yield (
@@ -43,7 +41,7 @@ def coverage_doubts(
             )
         if sheet.layout.name == "curves":
             gaps = _gaps(sheet, timeline, has_orders)
-            if found := [f"{z} ({_numbers(gap, 3)})" for z, gap in gaps if z not in hourly]:
+            if found := [f"{z} ({named_periods(gap, 3)})" for z, gap in gaps if z not in hourly]:
                 yield (
                     f"{sheet.file}: these zones have no curve in some periods: {listed(found, 5)}. "
                     "If that is meant, add a point with a volume of 0."
@@ -66,8 +64,8 @@ def _zones_in_hours(sheet: Sheet, timeline: Timeline, periods: int) -> list[str]
     period = np.minimum(timeline.period(sheet), LONGEST_DAY)
     starts[zone[is_convex], is_hour[is_convex].astype(int), period[is_convex]] = True
     others, hours = starts[:, 0], starts[:, 1]
-    fill_a_day = (others.sum(1) >= _MOST_HOURS) & others[:, SHORTEST_DAY - 1 :].any(1)
-    # More than could follow one another.
+    fill_a_day = (others.sum(1) >= _NEARLY_A_DAY) & others[:, SHORTEST_DAY - 1 :].any(1)
+    # More rows of an hour start in those periods than fit there end to end.
     crowd = hours.sum(1) > math.ceil(LONGEST_DAY * timeline.minutes / 60)
     found = ((fill_a_day & ~others[:, -1]) | crowd) & ~hours[:, -1]
     return [names[at] for at in np.flatnonzero(found)]
@@ -101,7 +99,3 @@ def _zones(sheet: Sheet) -> tuple[list[str], Ints]:
     # A spelling may be that of an empty row, which is left out.
     is_used = np.bincount(zone, minlength=len(names)) > 0
     return names[is_used].tolist(), (np.cumsum(is_used) - 1)[zone]
-
-
-def _numbers(periods: Bools, most: int = 10) -> str:
-    return listed([str(period + 1) for period in np.flatnonzero(periods)], most)
