@@ -243,9 +243,9 @@ def test_flow_based_limits_describe_the_same_grid_as_dc_lines():
         (dict(linked=0.6, large=0.6), "together at most 1"),
         (dict(thin=1.1), "thin must be between 0 and 1, not 1.1"),
         (dict(kind="paper", linked=0.1), "use the kind 'blocks'"),
-        (dict(kind="paper", large=0.1), "large is for books of blocks"),
-        (dict(kind="paper", curtailable=0.1), "curtailable is for books of blocks"),
-        (dict(kind="paper", thin=0.1), "thin is for books of blocks"),
+        (dict(kind="paper", large=0.1), "large is for markets of blocks"),
+        (dict(kind="paper", curtailable=0.1), "curtailable is for markets of blocks"),
+        (dict(kind="paper", thin=0.1), "thin is for markets of blocks"),
     ],
 )
 def test_bad_arguments(options, message):

@@ -1,4 +1,4 @@
-"""Seeded synthetic order books."""
+"""Seeded synthetic markets."""
 
 from dayahead.generate.files import write_generated
 from dayahead.generate.markets import KINDS, NETWORKS, generate_market

@@ -1,4 +1,4 @@
-"""Books of blocks, as in north-western Europe."""
+"""Markets of blocks, as in north-western Europe."""
 
 from dataclasses import dataclass, replace
 
@@ -28,7 +28,7 @@ class Block:
     quantity: float
     price: float
     group: str = ""
-    parent: int = NONE  # a row of the book's bids
+    parent: int = NONE  # a row of the market's bids
     min_ratio: float = 1.0
 
 
@@ -47,7 +47,8 @@ def block_orders(
 ) -> tuple[Steps, Bids]:
     """`linked` and `flexible` are the shares of the orders that are children and that can move.
 
-    `thin` is the share of the price-sensitive volume that is taken away.
+    `thin` is the share of the price-sensitive volume that is taken away. `depth` is the number of
+    steps in each convex curve.
     """
     elastic_share = _ELASTIC_SHARE * (1 - thin)
     curves = convex_curves(random, land, depth, must_run=land.load, elastic_share=elastic_share)
@@ -108,7 +109,7 @@ def with_minimum_ratios(random: RandomState, steps: Steps, bids: Bids, share: fl
 
 
 def with_blocks(steps: Steps, bids: Bids, blocks: list[Block]) -> tuple[Steps, Bids]:
-    """The book with further blocks at its end."""
+    """The steps and bids, with further blocks at their end."""
     if not blocks:
         return steps, bids
     more_steps, more_bids = _tables(blocks, len(bids))
@@ -117,7 +118,7 @@ def with_blocks(steps: Steps, bids: Bids, blocks: list[Block]) -> tuple[Steps, B
 
 
 def _tables(blocks: list[Block], first: int = 0) -> tuple[Steps, Bids]:
-    """`first` bids come before these in the book."""
+    """`first` bids come before these in the market."""
     bid = np.repeat(np.arange(len(blocks)), [block.length for block in blocks])
     steps = Steps.of(
         zone=np.array([block.zone for block in blocks])[bid],

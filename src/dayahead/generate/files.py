@@ -1,4 +1,4 @@
-"""Writing a generated market as an instance folder."""
+"""Writing a generated market to a folder."""
 
 import csv
 import shlex
@@ -16,25 +16,28 @@ from dayahead.market import NONE, Kind, Market
 
 
 def write_generated(market: Market, folder: Path | str) -> None:
-    """Write what `generate_market` returned into a new or empty folder."""
+    """Write what `generate_market` returned into a new or empty folder.
+
+    It gets the paper's six files if they can hold the market, and otherwise tidy tables.
+    """
     folder = Path(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UnsupportedError(f"{folder} is in the way: name a new or empty folder")
     folder.mkdir(parents=True, exist_ok=True)
-    # Hidden until all is written, so that a failure leaves no half of a book to be cleared.
+    # Hidden until all is written, so that a failure leaves no half of a market to be cleared.
     with TemporaryDirectory(prefix=".", dir=folder) as staging:
-        book = Path(staging, "book")
+        staged = Path(staging, "market")
         if _fits_six_csv(market):
-            _write_six_csv(market, book)
+            _write_six_csv(market, staged)
         else:
             from dayahead.readers.tidy import write_tidy
 
             # The recipe goes into the label, whose text becomes the note.
-            write_tidy(replace(market, origin=replace(market.origin, notes=())), book)
+            write_tidy(replace(market, origin=replace(market.origin, notes=())), staged)
         command = f"dayahead generate {shlex.quote(folder.resolve().name)} {market.origin.notes[0]}"
         label = f"This order book is made up. To make it again:\n\n{command}\n"
-        (book / "SYNTHETIC.txt").write_text(label, encoding="utf-8", newline="\n")
-        for file in sorted(book.iterdir(), key=lambda file: file.suffix != ".txt"):
+        (staged / "SYNTHETIC.txt").write_text(label, encoding="utf-8", newline="\n")
+        for file in sorted(staged.iterdir(), key=lambda file: file.suffix != ".txt"):
             file.rename(folder / file.name)
 
 

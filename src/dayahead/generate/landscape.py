@@ -1,4 +1,4 @@
-"""What every kind of book stands on: zones with a load and a price level, and convex curves."""
+"""What all generated markets share: zones with a load and a price level, and convex curves."""
 
 from dataclasses import dataclass
 

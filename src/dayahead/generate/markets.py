@@ -64,7 +64,7 @@ def generate_market(
     storage: int = 0,
     patterns: int = 0,
 ) -> Market:
-    """A synthetic book; the same arguments give the same book. See docs/reference/generate.md.
+    """A synthetic market; the same arguments give the same one. See docs/reference/generate.md.
 
     `bids` counts non-convex orders and `steps` convex steps. `linked`, `flexible` and `large` are
     shares of the orders, `curtailable` of the blocks, and `interpolated` and `long` of the
@@ -95,7 +95,7 @@ def generate_market(
         land = block_landscape(random, zones, periods)
         step_table, bid_table = block_orders(random, land, depth, bids, linked, flexible, thin)
 
-    # Each addition has its own numbers, so that asking for it leaves the rest of the book as it is.
+    # Each option has its own random numbers, so that it leaves the rest of the market as it is.
     streams = (np.random.RandomState([seed, part]) for part in range(6))
     slopes, durations, plants, stores, families, minimums = streams
     step_table = with_slopes(slopes, step_table, interpolated)
@@ -132,7 +132,7 @@ def _check(kind: str, network: str, numbers: dict[str, float]) -> None:
         if not least <= number <= most:
             raise UnsupportedError(f"{name} must be between {least} and {most:,}, not {number}")
         if name in _BLOCKS_ONLY and kind != "blocks":
-            raise UnsupportedError(f"{name} is for books of blocks: use the kind 'blocks'")
+            raise UnsupportedError(f"{name} is for markets of blocks: use the kind 'blocks'")
     if fsum(numbers.get(name, 0) for name in _ORDER_SHARES) > 1:
         raise UnsupportedError(
             "linked, flexible and large are shares of the orders: together at most 1"

@@ -11,7 +11,8 @@ from dayahead.market import Bids, Steps
 # The hours from and to which a plant may run. Every plant offers the first.
 _PATTERNS = ((0, 24), (6, 22), (6, 13), (16, 23))
 _CHILD_HOURS, _OVERLOAD_HOURS = 4, 2
-# Every n-th plant, from the first, has a group below a link too.
+# Every n-th plant, from the first, also offers overload: a flexible child of its all-day pattern.
+# So exclusive groups occur both above and below links.
 _OVERLOAD_EVERY = 3
 
 

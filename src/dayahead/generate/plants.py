@@ -1,4 +1,4 @@
-"""Books like the paper's: plants and large consumers with fixed costs, minimums and ramps."""
+"""Markets like the paper's: plants and large consumers with fixed costs, minimums and ramps."""
 
 import numpy as np
 from numpy.random import RandomState
@@ -6,7 +6,7 @@ from numpy.random import RandomState
 from dayahead.generate.landscape import Landscape, convex_curves
 from dayahead.market import Bids, Steps
 
-# Every n-th bid is of that sort, so that small books have each sort too.
+# Every n-th bid is of that sort, so that small markets have each sort too.
 _BUYER_EVERY, _RAMPED_EVERY, _PART_DAY_EVERY = 9, 7, 4
 # Of the MW that plants offer, roughly what runs. Must-run supply covers the rest of the load.
 _RUNNING_SHARE = 0.3

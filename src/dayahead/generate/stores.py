@@ -10,7 +10,7 @@ _HOURS_AT_FULL_POWER = (1, 2, 4, 8)
 
 
 def draw_stores(random: RandomState, land: Landscape, count: int) -> Stores:
-    """Each is drawn in turn, so that a book with more stores begins with the same ones."""
+    """Each is drawn in turn, so that a market with more stores begins with the same ones."""
     return Stores.concat(Stores.of(), *(_store(random, land, row) for row in range(count)))
 
 

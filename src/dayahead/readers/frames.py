@@ -70,6 +70,7 @@ def _tables(frames: Frames) -> Tables:
 
 
 def _instances(tables: Tables) -> dict[str, date | None]:
+    """The name of each market, with its day if there are several."""
     return {f"{NAME}-{day}": day for day in tables.days} or {NAME: None}
 
 

@@ -1,4 +1,4 @@
-"""The six CSV files in which the paper's authors keep an instance."""
+"""The six CSV files in which the paper's authors keep a market."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

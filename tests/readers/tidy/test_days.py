@@ -180,7 +180,7 @@ def test_periods_that_run_on_past_midnight_stay_one_auction(tmp_path):
     rows = [f"2026-03-0{2 + hour // 24},A,{hour + 1},buy,9,1" for hour in range(48)]
     market = read(tmp_path, orders="\n".join([HEADER, *rows]))
     assert market.periods == 48
-    assert "cleared as one auction" in market.origin.warnings[0]
+    assert "cleared as one market" in market.origin.warnings[0]
 
 
 def test_a_workbook_of_days_and_a_name_that_is_taken(tmp_path):

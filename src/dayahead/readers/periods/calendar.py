@@ -1,4 +1,4 @@
-"""The delivery days in an instance's tables, and which rows belong to each."""
+"""The delivery days in a set of tidy tables, and which rows belong to each."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ from dayahead.readers.tables.sheet import Sheet
 Ordinals = NDArray[np.int32]
 # In place of a day's ordinal, for a row that holds on all days.
 _EVERY_DAY = 0
-# Other tables refer to their rows, or they only label.
+# Tables that only list names, so that a date in them need not be a delivery day.
 _LISTS = ("bids", "zones", "units")
 _ISO = "write dates as YYYY-MM-DD"
 
@@ -32,7 +32,7 @@ class Calendar:
     """What the whole tables settle. Faults that leave a row's day unknown are recorded here."""
 
     sheets: Mapping[str, Sheet]
-    # The tables of the order book that are there. They set the days and the periods.
+    # Those of `orders` and `curves` that are there. They set the days and the periods.
     book: Sequence[str]
     time_zone: str
     # The one of them that most likely covers each whole day, and so shows how periods are written.
@@ -212,7 +212,7 @@ class Calendar:
             )
 
     def _periods_run_on(self) -> bool:
-        """Whether periods are numbered on past midnight, as in one auction of 48 hours."""
+        """Whether periods are numbered on past midnight, as in one market of 48 hours."""
         lead, periods = self.sheets[self.lead], self.column(self.lead, "period")
         if periods.moments or not self.is_dated(self.lead):
             return False
@@ -230,7 +230,7 @@ class Calendar:
             return False
         lead.findings.warnings.append(
             f"{lead.file}: the periods are numbered on from day to day, so all days are cleared "
-            "as one auction. For an auction per day, start each day at period 1."
+            "as one market. For a market per day, start each day at period 1."
         )
         return True
 

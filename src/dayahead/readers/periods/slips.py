@@ -84,7 +84,7 @@ def _only_on_the_hour(group: Ints, period: Ints, is_long: Bools, per_hour: int) 
 
 
 def _say_length_of_durations(timeline: Timeline, sheet: Sheet) -> None:
-    """A warning if there are rows whose meaning changes with it."""
+    """Say that a duration set the periods' length, and warn if other rows depend on that."""
     minutes = timeline.duration_minutes
     if not (minutes and sheet.has("duration") and minutes in (stated := stated_minutes(sheet))):
         return
@@ -98,7 +98,7 @@ def _say_length_of_durations(timeline: Timeline, sheet: Sheet) -> None:
 
 
 def _say_how_read(timeline: Timeline, sheet: Sheet, period: Ints) -> None:
-    """Unless the whole book has plain numbers from 1."""
+    """Note how the periods were read, unless all are plain numbers from 1."""
     column = timeline.column(sheet)
     from_zero = not (column.moments or timeline.calendar.first_number(sheet.layout.name))
     if column.moments or column.is_labelled or from_zero:

@@ -203,7 +203,7 @@ class Timeline:
         return day_minutes(self.day, zone) - DAY if self.day and zone else 0
 
     def _spacing(self, *, of_ranges: bool) -> int:
-        """The length that the book's clock times show. A day with few goes by all the days."""
+        """The length that the orders' clock times show. A day with few goes by all the days."""
         spacing = 60
         for sheet in self.book:
             if len((periods := self.column(sheet)).moments) < SHORTEST_DAY:

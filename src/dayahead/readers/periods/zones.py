@@ -35,7 +35,7 @@ def _candidates(moment: datetime) -> Iterator[str]:
 
 
 def _behind_utc(moments: Sequence[datetime], sheet: Sheet) -> str:
-    """Databases keep UTC, and auctions run from local midnight. The table's ends show which."""
+    """Databases keep UTC, and markets run from local midnight. The table's ends show which."""
     first, last = min(moments), max(moments)
     end = last + timedelta(minutes=math.gcd(60, *(moment.minute for moment in moments)))
     by_start = _clocks_at_midnight(first)
@@ -47,7 +47,7 @@ def _behind_utc(moments: Sequence[datetime], sheet: Sheet) -> str:
     if (by_end and name not in by_end) or (is_late and not by_start + by_end):
         sheet.findings.warnings.append(
             f"{sheet.file}: the times are in UTC, and days are cut at midnight {name}, which may "
-            f"be in the middle of an auction's day. To be sure, {ADVICE}."
+            f"be in the middle of a delivery day. To be sure, {ADVICE}."
         )
     else:
         sheet.findings.notes.append(

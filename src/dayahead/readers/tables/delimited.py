@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from dayahead.arrays import Ints
 from dayahead.errors import refusal
+from dayahead.phrases import count
 from dayahead.readers.limits import MAX_COLUMNS, require_at_most, require_few_lines
 from dayahead.readers.tables.cells import Cells, Grid
 from dayahead.readers.tables.layout import GLANCE_ROWS, HEADER_SEARCH_ROWS, Layout
@@ -169,7 +170,7 @@ def _without_blanks_after_quotes(body: str, separator: str) -> str:
 
 
 def _misfit(width: int, expected: int, separator: str) -> str:
-    cause = f"the row has {width} cell{'s' * (width != 1)}, and the header has {expected}"
+    cause = f"the row has {count(width, 'cell')}, and the header has {expected}"
     if width < expected:
         return f"{cause}; is it cut short, or not part of the table?"
     if separator == ",":

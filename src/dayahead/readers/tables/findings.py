@@ -1,4 +1,4 @@
-"""What the reading of one instance turns up."""
+"""What the reading of one market turns up."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Opening the tables of an instance, whichever kind of file holds them."""
+"""Opening the tables of a market, whichever kind of file holds them."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass

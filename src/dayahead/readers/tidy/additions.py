@@ -105,11 +105,7 @@ def read_addition(name: str, source: Source, market: Market) -> Addition:
     findings.raise_faults()
     # With one zone it makes no remark on the network, which is the market's.
     remark_on(replace(book, zones=book.zones[:1]), sheets, findings)
-    origin = replace(
-        settings.origin,
-        warnings=tuple(dict.fromkeys([*settings.origin.warnings, *findings.warnings])),
-        notes=tuple(dict.fromkeys([*settings.origin.notes, *findings.notes])),
-    )
+    origin = settings.origin_with(findings)
     has_ids = sheets["orders"].has("step")
     return Addition(replace(book, origin=origin), source_period, is_start, has_ids)
 

@@ -60,7 +60,7 @@ def read_curves(sheet: Sheet, nodes: Nodes, shape: str | None, orders: Steps) ->
 def warn_if_cumulative(sheet: Sheet, steps: Steps) -> None:
     """For the steps of `orders`. A curve is nobody's, so those with a unit are no points of one."""
     rows = np.flatnonzero((steps.bid == NONE) & (steps.unit == NONE) & (steps.elapsed == 0))
-    # In a real book the first rows show a fall, which spares sorting the rest.
+    # In real orders the first rows show a fall, which spares sorting the rest.
     for part in (rows[:_SAMPLE_ROWS], rows):
         order, starts = _in_merit_order(steps, part)
         volume = np.abs(steps.quantity[order])

@@ -22,7 +22,7 @@ _ZONE_COLUMNS = [
 class Nodes:
     zones: tuple[str, ...]
     periods: int
-    # The tables that list the zones: `zones`, or without it those of the order book.
+    # The tables that list the zones: `zones`, or without it `orders` and `curves`.
     listings: Sequence[Sheet]
     timeline: Timeline
 

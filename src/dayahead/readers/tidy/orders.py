@@ -121,7 +121,7 @@ def _kinds(sheet: Sheet) -> Ints:
 def _bid_of(orders: Sheet, terms: Sheet, bids: Bids, storage: Sheet) -> Ints:
     stores = [name for name in storage.distinct("bid") if name not in bids.id]
     bid = orders.references("bid", "bid", [*bids.id, *stores], terms)
-    why = f"which is in {storage.file}; the auction schedules a store, so it has no orders"
+    why = f"which is in {storage.file}; the clearing schedules a store, so it has no orders"
     orders.refuse_cells(bid >= len(bids), "bid", why)
     return np.where(bid >= len(bids), FAULTY, bid)
 

@@ -70,12 +70,7 @@ def read_tidy(name: str, tables: Tables, day: date | None = None) -> Market:
     periods_given = settings.periods is not None
     findings.warnings += coverage_doubts(market, sheets, timeline, periods_given=periods_given)
     findings.warnings += doubts(market, length_is_known=timeline.known_minutes is not None)
-    origin = replace(
-        settings.origin,
-        warnings=tuple(dict.fromkeys([*settings.origin.warnings, *findings.warnings])),
-        notes=tuple(dict.fromkeys([*settings.origin.notes, *findings.notes])),
-    )
-    return replace(market, origin=origin)
+    return replace(market, origin=settings.origin_with(findings))
 
 
 def _within_short_day(sheets: Mapping[str, Sheet], timeline: Timeline) -> dict[str, Sheet]:

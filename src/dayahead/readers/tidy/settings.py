@@ -1,6 +1,6 @@
 """The table `settings`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -9,6 +9,7 @@ from dayahead.clocks import zone_named
 from dayahead.market import Origin
 from dayahead.readers.limits import MAX_PERIODS
 from dayahead.readers.periods.times import PERIOD_MINUTES, parse
+from dayahead.readers.tables.findings import Findings
 from dayahead.readers.tables.sheet import FAULTY, Sheet
 from dayahead.readers.tidy import schema
 
@@ -20,6 +21,14 @@ class Settings:
     day: date | None
     curves: str | None
     origin: Origin
+
+    def origin_with(self, findings: Findings) -> Origin:
+        """With the warnings and notes that the reading found, each once."""
+        return replace(
+            self.origin,
+            warnings=tuple(dict.fromkeys([*self.origin.warnings, *findings.warnings])),
+            notes=tuple(dict.fromkeys([*self.origin.notes, *findings.notes])),
+        )
 
 
 def read_settings(sheet: Sheet, day: date | None) -> Settings:

@@ -1,4 +1,4 @@
-"""All the tables of a tidy instance, read once and handed out a day at a time."""
+"""All the tidy tables of one source, read once and handed out a day at a time."""
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
@@ -25,8 +25,8 @@ from dayahead.readers.tidy import schema
 from dayahead.readers.tidy.columns import with_telling_columns
 from dayahead.readers.tidy.settings import read_time_zone
 
-# Without its rows a day still clears, but as another market.
-_MISSED = (*BOOK_TABLES, "storage", "lines", "constraints", "exchanges", "reference_prices")
+# A day that lacks the rows of one of these still clears, but differently, so it gets a warning.
+_EXPECTED_DAILY = (*BOOK_TABLES, "storage", "lines", "constraints", "exchanges", "reference_prices")
 # A file per table, one workbook, or DataFrames by the names of their tables.
 Source = Sequence[Path] | Mapping[str, Any]
 
@@ -62,7 +62,7 @@ class Tables:
 
     @property
     def days(self) -> list[date]:
-        """The days that are each an instance. A fault of a whole table is one of them all."""
+        """The days that are each a market. Empty for one day, or if a whole table is faulty."""
         several = len(self.calendar.days) > 1 and not self._findings.faults
         return self.calendar.days if several else []
 
@@ -87,7 +87,7 @@ class Tables:
         return name_key("min_income") in map(name_key, types)
 
     def raise_faults(self) -> None:
-        """Those of whole tables, which keep the days from being instances."""
+        """Raise the faults of whole tables, which keep the days from being separate markets."""
         self._findings.raise_faults()
 
     def chosen(self, day: date | None) -> date | None:
@@ -112,7 +112,7 @@ class Tables:
         for name, sheet in sheets.items():
             limits.require_at_most(sheet.file, len(sheet), limits.MAX_ROWS, "rows for one day")
             remark_on_columns(sheet, schema.MISPLACED.get(name))
-            if name in _MISSED and len(self._sheets[name]) and not len(sheet):
+            if name in _EXPECTED_DAILY and len(self._sheets[name]) and not len(sheet):
                 findings.warnings.append(
                     f"{sheet.file} has rows for other days, but none for this."
                 )
