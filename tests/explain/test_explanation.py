@@ -14,6 +14,7 @@ from dayahead.explain import explain
 from dayahead.explain.places import Places
 from dayahead.explain.styles import STYLES
 from dayahead.market import Units
+from dayahead.scenarios import vary
 from tests.support.books import block, book, buy, sell
 
 
@@ -44,7 +45,7 @@ def test_names(run, name, found):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("aboño", r"no bid or unit 'aboño'. The nearest: ABO1 \(C.T. Aboño\)\.$"),
+        ("aboño", r"no bid or unit 'aboño'. The nearest: ABO1 \(C.T. Aboño\)"),
         ("Wimd", r"The nearest: W1 \(Wind\)"),
         ("", "no bid or unit ''"),
         (["ABO1"], "is text, not list"),
@@ -53,6 +54,16 @@ def test_names(run, name, found):
 def test_unknown_names(run, name, cause):
     with pytest.raises(DayaheadError, match=cause):
         explain(*run, name)
+
+
+@pytest.mark.parametrize("name", ["Pumpé", "PUMPE"])
+def test_a_flexible_bid_goes_by_its_plain_name(name):
+    starts = (block(sell(5, 10, period=t), id=f"Pumpé@{t}", group="Pumpé") for t in (1, 2))
+    market = book(buy(5, 20), buy(5, 90, period=2), *starts)
+    run = market, clear_market(market, "ip")
+    assert [part.name for part in explain(*run, name).sections] == ["Pumpé@2", "Pumpé@1"]
+    assert [part.name for part in explain(*run, f"{name}@1").sections] == ["Pumpé@1"]
+    assert len(vary(market, who={"bid": name}, quantity_scale=0).bids) == 0
 
 
 def test_a_market_without_names():

@@ -107,7 +107,7 @@ def hostile_market(name):
 
 
 def enlarged(market):
-    """With enough steps that never trade to count as a real book."""
+    """With enough steps that never trade to count as a real market."""
     idle = book(*[sell(1, 3000)] * 100).steps.columns()
     steps = {key: [*values, *idle[key]] for key, values in market.steps.columns().items()}
     return replace(market, steps=type(market.steps).of(**steps))

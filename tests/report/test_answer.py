@@ -73,7 +73,7 @@ def test_on_its_days_the_baseline_is_the_minimum_income_rule(report, tmp_path):
 def test_the_rule_in_force_is_each_days_own(report, example_2, tmp_path):
     built = report([*example_2, *solve(MINIMUM_INCOME, tmp_path, ALL_FOUR)])
     markup = built.markup
-    assert "2 instances, added up" in markup.text
+    assert "2 markets, added up" in markup.text
     assert markup.row("rules", "Rule in force")[:2] == ["42.50", "baseline"]
     assert markup.row("rules", "IP")[1] == f"+{6250 + 200:,}"
     assert markup.row("rules", "European not the exchange's rule on 1 of 2")
@@ -106,7 +106,7 @@ def test_a_sum_of_gains_and_losses_says_so(report, example_1, example_2, tmp_pat
     assert "they gain on" not in report([*example_1, *example_2]).markup.text
     losing = copied(example_2, tmp_path, only="chp", buyers_surplus_funded=0.0)
     text = report([*example_1, *losing]).markup.text
-    assert "Under convex hull pricing they gain on 1 instance and lose on 1." in text
+    assert "Under convex hull pricing they gain on 1 market and lose on 1." in text
 
 
 def test_gains_add_up_to_the_change_in_welfare_with_fixed_exchanges(report, tmp_path):
@@ -143,18 +143,20 @@ def test_kinds_of_book_are_never_added_together(report, example_1, tmp_path):
         ]
     )
     assert [choice["books"] for choice in built.choices("answer") if choice["usual"]] == [
-        *("Market books", "Synthetic books", "Small books", "Books that could not be read")
+        *("Your markets", "Synthetic markets", "Small markets", "Markets that could not be read")
     ]
     assert built.markup.row("rules", "IP")[4] == "+6,000"
     assert "made up" not in built.markup.text
-    assert "These books are made up." in built.view("answer", books="Synthetic books").markup.text
+    assert (
+        "These markets are made up." in built.view("answer", books="Synthetic markets").markup.text
+    )
     assert "made-up synthetic" in built.view("day", instance="made-up").markup.text
 
 
 def test_an_instance_with_a_failed_rule_leaves_all_totals(report, example_1, example_2, tmp_path):
     markup = report([*example_1[:2], *fail("example-1", tmp_path, ["european"]), *example_2]).markup
     assert markup.row("rules", "IP")[SIDE_PAYMENTS] == "5,000"
-    assert "1 of 2 instances" in markup.text and "1 failed" in markup.text
+    assert "1 of 2 markets" in markup.text and "1 failed" in markup.text
     assert "not every rule has a result: example-1." in markup.text
     cause = "orders.csv, row 7: the price is not a number"
     assert markup.row("problems", "example-1") == ["European", "failed (invalid_input)", cause]
@@ -163,7 +165,7 @@ def test_an_instance_with_a_failed_rule_leaves_all_totals(report, example_1, exa
 def test_a_rule_that_always_failed_does_not_block_the_others(report, example_2, tmp_path):
     markup = report([*example_2, *fail("example-2", tmp_path, ["join"])]).markup
     assert markup.row("rules", "IP")[SIDE_PAYMENTS] == "5,000"
-    assert "no result on any of these books: join." in markup.text
+    assert "no result on any of these markets: join." in markup.text
 
 
 def test_an_unproved_run_is_marked_wherever_it_counts(report, example_1, example_2, tmp_path):
@@ -205,9 +207,9 @@ def test_the_checks_compare_with_published_prices(report, two_zones, example_2, 
     exact = dict(instance="z", published_matched=4, published_mean_error=0.0)
     view = report([*two_zones, *copied(two_zones, tmp_path, **exact), *example_2]).view("checks")
     assert view.markup.row("replay", "IP") == ["7 of 8", "6 of 8", "0.250"]
-    errors = view.data("published_errors", "Instance", "y", Rule="IP")
+    errors = view.data("published_errors", "Market", "y", Rule="IP")
     assert errors == [("two-zones", 0.5), ("z", 0)]
-    assert "taken from the published outcome for 2 instances" in view.markup.text
+    assert "taken from the published outcome for 2 markets" in view.markup.text
     assert view.data("paradoxes", "Figure", "value", Rule="IP") == [
         ("Accepted", 1),
         ("Rejected", 0),
@@ -215,7 +217,9 @@ def test_the_checks_compare_with_published_prices(report, two_zones, example_2, 
 
 
 def test_the_published_figures_stand_beside_ours(report, paper_instance):
-    amounts = report(paper_instance).view("checks", books="The paper's books").markup.rows("beside")
+    amounts = (
+        report(paper_instance).view("checks", books="The paper's markets").markup.rows("beside")
+    )
     assert amounts[1][0] == "daminst-1" and amounts[1][-1] == "✓ 7,393.94 7,393.944"
 
 
@@ -226,7 +230,7 @@ def test_an_empty_grid_says_what_to_do(report):
 def test_a_grid_of_failures_shows_their_causes(report, tmp_path):
     built = report(fail("broken", tmp_path))
     text = built.markup.text
-    assert "3 failed" in text and "None of these books has a result" in text
+    assert "3 failed" in text and "None of these markets has a result" in text
     assert built.markup.rows("rules") == []
     assert "the price is not a number" in built.view("day").markup.text
 
@@ -236,7 +240,7 @@ def test_past_its_size_the_page_keeps_summaries(report, example_1, example_2, mo
     built = report([*example_1, *example_2])
     assert "prices" in built.view("day", instance="example-1").charts
     last = built.view("day", instance="example-2")
-    assert not last.charts and "no charts or explanations for this instance" in last.markup.text
+    assert not last.charts and "no charts or explanations for this market" in last.markup.text
     assert last.showing(baseline="european").row("rules", "IP")[4] == "+6,000"
     assert built.view("zones").markup.row("buyers", "European")[0] == "2,750"
 

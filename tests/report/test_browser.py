@@ -188,7 +188,7 @@ def test_every_chart_is_drawn_under_every_rule(visit, example_1, example_2, swee
     choose(page, "#menu-instance", "example-2")
     choose(page, "[data-control=rule]", "european")
     assert drawn_charts(page) == {"search"}
-    assert click(page, "Over time").input_value("#menu-books") == "Small books"
+    assert click(page, "Over time").input_value("#menu-books") == "Small markets"
     assert drawn_charts(page) >= {"buyers", "welfare", "side_payments", "welfare_loss", "trade_off"}
     assert drawn_charts(click(page, "Zones and units")) == {"unit"}
     assert drawn_charts(click(page, "Scenarios")) >= {"price", "make_whole"}
@@ -211,7 +211,7 @@ def test_an_address_can_be_shared_and_gone_back_to(visit, example_1, example_2):
     click(page, "Answer").go_back()
     page.wait_for_selector(".explanation")
     page.goto(address.replace("example-2", "gone"))
-    assert 'no instance "gone"' in page.wait_for_selector("#lost:visible").inner_text()
+    assert 'no market "gone"' in page.wait_for_selector("#lost:visible").inner_text()
 
 
 def test_the_search_box_prefers_the_open_day(visit, example_2, tmp_path):
@@ -225,7 +225,7 @@ def test_the_search_box_prefers_the_open_day(visit, example_2, tmp_path):
         assert page.inner_text(".scope b") == instance
         choose(page, "#menu-instance", "twin")
     choose(page, "#menu-instance", "example-2")
-    assert "made an offer in this auction" in page.inner_text(".explanation")
+    assert "made an offer in this market" in page.inner_text(".explanation")
     page.fill("#search", "qqq")
     assert "No bid or unit" in settled(page).inner_text("#found")
 
@@ -359,7 +359,7 @@ def test_names_stay_text(visit, hostile, tmp_path):
     for view in ("Answer", "Zones and units", "Owner", "Unit", "Checks", "Over time"):
         drawn_charts(click(page, view))
         assert_harmless()
-    chart(page, "buyers").locator(".role-mark [aria-label*=Instance]").last.hover()
+    chart(page, "buyers").locator(".role-mark [aria-label*=Market]").last.hover()
     tooltip = page.locator("#vg-tooltip-element").text_content()
     assert any(name in tooltip for name in HOSTILE_NAMES)
     assert_harmless()
@@ -379,7 +379,7 @@ def test_failed_and_unproved_runs_are_a_click_away(visit, example_2, tmp_path):
 def test_every_view_of_a_grid_of_failures(visit, tmp_path):
     page = visit(fail("broken", tmp_path / "a"))
     for view in ("Over time", "Zones and units", "Answer"):
-        assert "None of these books" in click(page, view).inner_text("#view")
+        assert "None of these markets" in click(page, view).inner_text("#view")
     assert "no scenarios yet" in click(page, "Scenarios").inner_text("main")
     assert "0 of 3 runs" in click(page, "Checks").inner_text("main")
 

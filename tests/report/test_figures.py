@@ -32,7 +32,7 @@ def test_every_figure_is_drawn_with_its_numbers(example_1, example_2, two_zones,
         assert "Convex hull" in texts(tmp_path, name)
         assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF-")
     assert {"6,570", "5,330", "11,720"} <= set(texts(tmp_path, "costs").split())
-    assert "Small books: 3 instances" in texts(tmp_path, "costs")
+    assert "Small markets: 3 markets" in texts(tmp_path, "costs")
     assert "Demand scale" in texts(tmp_path, "sweeps")
     assert "replaces the European rule" in texts(tmp_path, "gains")
 

@@ -9,7 +9,7 @@ from tests.support.books import bid, book, buy, sell
 def test_the_charts_hold_the_differences(report, example_1, example_2):
     built = report([*example_1, *example_2])
     view = built.view("time")
-    assert view.data("buyers", "Instance", "y", Rule="IP") == [
+    assert view.data("buyers", "Market", "y", Rule="IP") == [
         ("example-1", 570),
         ("example-2", 6250),
     ]
@@ -34,7 +34,7 @@ def test_days_go_on_a_date_axis_unless_two_books_share_one(report, tmp_path):
     assert view.charts["buyers"]["spec"]["encoding"]["x"]["type"] == "temporal"
     assert view.data("buyers", "Day", Rule="IP") == [("2024-12-31",), ("2025-03-01",)]
     view = report([*runs, *copied(runs[:3], tmp_path / "c", instance="twin")]).view("time")
-    assert view.charts["buyers"]["spec"]["encoding"]["x"]["field"] == "Instance"
+    assert view.charts["buyers"]["spec"]["encoding"]["x"]["field"] == "Market"
 
 
 def test_charts_with_nothing_to_show_are_left_out(report, two_zones, tmp_path):

@@ -70,7 +70,7 @@ def test_a_battery_moves_energy_to_the_dear_hour(add):
     assert after - before == pytest.approx(10 * (50 - 10))
     assert list(joined.units.code[joined.bids.unit]) == ["cell"]
     assert joined.origin.notes == (
-        "A scenario changed the book: add = park.",
+        "A scenario changed the market: add = park.",
         "The scenario added 1 unit (cell), with storage of 10 MW and 10 MWh.",
     )
 
@@ -102,7 +102,7 @@ def test_changes_leave_an_addition_alone_and_it_may_replace_a_removed_bid(add):
     add(day(), storage=BATTERY)
     Path("park/storage.csv").write_text(BATTERY.replace("cell", "b0"))
     assert stores_of(vary(day(), quantity_scale=0, add="park")).power.tolist() == [10]
-    with pytest.raises(InputError, match="no bid in this book matches 'cell'"):
+    with pytest.raises(InputError, match="no bid in this market matches 'cell'"):
         vary(day(), who={"bid": "cell"}, markup=1, add=pd.read_csv("park/storage.csv"))
 
 

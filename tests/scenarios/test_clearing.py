@@ -1,4 +1,4 @@
-"""Varied markets under the rules: the manual's worked example, and random books."""
+"""Varied markets under the rules: the manual's worked example, and random markets."""
 
 from dataclasses import replace
 

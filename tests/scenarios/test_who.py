@@ -78,13 +78,13 @@ def test_names_patterns_and_lists(fleet, who, units):
 @pytest.mark.parametrize(
     ("who", "message"),
     [
-        ({"unit": "Almarax"}, "no unit in this book matches 'Almarax'; the nearest is 'Almaraz'"),
+        ({"unit": "Almarax"}, "no unit in this market matches 'Almarax'; the nearest is 'Almaraz'"),
         ({"unit": ["N1", "LOD"]}, "matches 'LOD'; the nearest is 'LOAD'"),
         ({"technology": "Solar"}, "the nearest is 'RE Solar Térmica'"),
-        ({"zone": "FR"}, "no zone in this book matches 'FR'; the nearest are"),
+        ({"zone": "FR"}, "no zone in this market matches 'FR'; the nearest are"),
         ({"side": "seller"}, "the nearest is 'sell'"),
-        ({"unit": "IDLE"}, "the unit 'IDLE' offers nothing in this book"),
-        ({"bid": "b0"}, "the book has only convex steps"),
+        ({"unit": "IDLE"}, "the unit 'IDLE' offers nothing in this market"),
+        ({"bid": "b0"}, "the market has only convex steps"),
         ({"technology": "Nuclear", "zone": "PT"}, "with technology 'Nuclear' have zone 'ES'"),
         ({"unit": "LOAD", "owner": "Norte"}, "those with unit 'LOAD' have no owner"),
     ],

@@ -206,7 +206,7 @@ def test_a_changed_book_says_so_and_is_not_compared_with_published_prices():
     market = book(sell(10, 20), buy(6, 50), published_prices=published)
     changed = change_market(market, {"ramps": False, "demand_scale": 1.5})
     assert changed.origin.notes == (
-        "A scenario changed the book: ramps = false, demand_scale = 1.5.",
+        "A scenario changed the market: ramps = false, demand_scale = 1.5.",
     )
     assert len(changed.published_prices) == 0
     assert market.steps.quantity.tolist() == [-10, 6]

@@ -96,7 +96,7 @@ scenarios:
         "up-0.1": 22_000 - 4360,
         "bad": "bad/orders.csv, row 2: quantity is 'lots', which is not a number",
         "late": "late: there is no such folder or file to add",
-        "typo": "who: no unit in this book matches 'Cole'; the nearest is 'Coal'",
+        "typo": "who: no unit in this market matches 'Cole'; the nearest is 'Coal'",
     }
     assert "hour in typo (ip): invalid_input: who: no unit" in first.closing
     assert verify_folder(empty.folder / "results/scenarios/up-0.1/runs/hour/ip") == []

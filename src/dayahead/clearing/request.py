@@ -2,8 +2,7 @@
 
 import math
 import os
-from collections.abc import Collection, Iterable
-from datetime import date
+from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Integral, Real
 from pathlib import Path
@@ -14,34 +13,18 @@ from dayahead.errors import UnsupportedError
 from dayahead.phrases import listed
 from dayahead.pricing.catalogue import RULES
 from dayahead.pricing.options import ENGINES, Options
+from dayahead.scenarios.given import LONGEST_QUOTE, as_list, described
 
 if TYPE_CHECKING:
     from dayahead.market import Market
 
 # A run has tables of these names, and so has the tidy format.
 _SHARED_NAMES = ("bids.parquet", "constraints.parquet")
-_LONGEST_QUOTE = 80
 _TYPES: dict[type, tuple[type, str]] = {
     float: (Real, "a number"),
     int: (Integral, "a whole number"),
     str: (str, "text"),
 }
-
-
-def described(value: object) -> str:
-    """A wrong argument, short enough for a message."""
-    if isinstance(value, str):
-        return repr(value if len(value) <= _LONGEST_QUOTE else f"{value[:_LONGEST_QUOTE]}...")
-    if value is None or isinstance(value, Real | date):
-        return str(value)
-    kind = type(value).__name__
-    return f"a{'n' * (kind[0].lower() in 'aeio')} {kind}"
-
-
-def as_list(value: object) -> list[object]:
-    """The items of a list, an array or a column. Anything else is one item."""
-    is_one = isinstance(value, str | bytes) or getattr(value, "ndim", 1) != 1
-    return list(value) if isinstance(value, Iterable) and not is_one else [value]
 
 
 def require_known(kind: str, name: object, known: Collection[str]) -> str:
@@ -51,7 +34,7 @@ def require_known(kind: str, name: object, known: Collection[str]) -> str:
     if name in known:
         return name
     by_lower = {one.lower(): one for one in known}
-    near = get_close_matches(name.lower()[:_LONGEST_QUOTE], by_lower, 1, 0.5)
+    near = get_close_matches(name.lower()[:LONGEST_QUOTE], by_lower, 1, 0.5)
     hint = f" Did you mean {by_lower[near[0]]!r}?" if near else ""
     raise UnsupportedError(f"There is no {kind} {described(name)}.{hint} {choices}")
 
@@ -62,7 +45,7 @@ def checked_rule(rule: object) -> str:
 
 def checked_rules(given: str | Iterable[str] | None) -> list[str]:
     """The rules to compare, each once. A text may hold several between commas, and `all`."""
-    texts = [] if given is None else as_list(given)
+    texts = [] if given is None else as_list(list(given) if isinstance(given, Mapping) else given)
     texts = [text if isinstance(text, str) else checked_rule(text) for text in texts]
     names = [name.strip() for text in texts for name in str(text).split(",")]
     rules = (rule for name in names for rule in (RULES if name == "all" else [name]))

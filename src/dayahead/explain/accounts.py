@@ -3,7 +3,7 @@
 import numpy as np
 
 from dayahead.arrays import Bools, Floats
-from dayahead.explain.book import Holding
+from dayahead.explain.offers import Holding
 from dayahead.explain.run import DUST, VISIBLE, Run
 from dayahead.explain.script import Script, Words, per
 from dayahead.market.markups import marked_up, without_markups

@@ -5,8 +5,8 @@ import numpy as np
 from dayahead.arrays import Bools
 from dayahead.explain.accounts import describe_markup, describe_settlement, describe_trades
 from dayahead.explain.blocks import describe_blocks
-from dayahead.explain.book import Holding
 from dayahead.explain.complex_bids import describe_complex_bids
+from dayahead.explain.offers import Holding
 from dayahead.explain.paradoxes import describe_paradoxes
 from dayahead.explain.run import DUST, Run
 from dayahead.explain.script import Script, Words
@@ -20,11 +20,11 @@ def bid_script(run: Run) -> Script:
     script = Script(len(bids))
     if not len(bids):
         return script
-    held = run.book.bids
-    trades, is_empty = results.volume > DUST, run.book.bids.offer <= DUST
+    held = run.offers.bids
+    trades, is_empty = results.volume > DUST, run.offers.bids.offer <= DUST
     script.know(
         volume=results.volume,
-        offer=run.book.bids.offer,
+        offer=run.offers.bids.offer,
         unit=Words(bids.unit, run.market.units.code),
         zones=held.zones,
         zone=_only_zone(held),
@@ -77,11 +77,11 @@ def _describe_scheduled_stops(script: Script, run: Run) -> Bools:
     """Those that the rule settled apart from their bid."""
     given = run.given.steps
     rows = given.owned[run.market.steps.bid[given.owned] == NONE]
-    stops = run.book.holding(rows, given.bid[rows], script.size)
+    stops = run.offers.holding(rows, given.bid[rows], script.size)
     script.know(stop_offer=stops.offer, stop_volume=stops.sum_of(run.volume))
     script.say(
         stops.exists,
-        "Its scheduled stop of {stop_offer:size} MWh stays in the auction as convex steps, which "
+        "Its scheduled stop of {stop_offer:size} MWh stays in the market as convex steps, which "
         "sell {stop_volume:size} MWh and count in no other figure here.",
     )
     return stops.exists

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints, total_by
-from dayahead.explain.book import Holding
+from dayahead.explain.offers import Holding
 from dayahead.explain.run import DUST, Run
 from dayahead.explain.script import Script, Words, per
 from dayahead.explain.verdicts import Verdict
@@ -62,7 +62,7 @@ def describe_blocks(script: Script, run: Run, held: Holding, among: Bools) -> No
 def _describe_money(
     script: Script, run: Run, held: Holding, full: Floats, is_in: Bools, is_at: Bools, is_out: Bools
 ) -> None:
-    offer = run.book.bids.offer
+    offer = run.offers.bids.offer
     size = run.offered[held.rows]
     script.know(
         limit=per(held.total(run.market.steps.price[held.rows] * size), offer),

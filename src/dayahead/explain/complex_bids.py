@@ -3,8 +3,8 @@
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, total_by
-from dayahead.explain.book import Holding
 from dayahead.explain.merit import Merit
+from dayahead.explain.offers import Holding
 from dayahead.explain.run import DUST, VISIBLE, Run
 from dayahead.explain.script import Script
 from dayahead.explain.verdicts import Verdict
@@ -166,7 +166,7 @@ def _describe_income(
         has_condition & sells,
         "Its income of {income:eur} EUR meets its minimum, which comes to {needed:eur} EUR.",
     )
-    script.say(has_condition & is_off, "It is withdrawn from the auction.")
+    script.say(has_condition & is_off, "It is withdrawn from the market.")
     withdrawn = "At these prices its best schedule would sell {income_volume:size}"
     for applies, result in ((results.prb, "enough for"), (~results.prb, "short of")):
         needs = f"{result} the {{needed:eur}} EUR that it would need."

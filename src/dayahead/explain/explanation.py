@@ -81,14 +81,16 @@ def explain(
     run = Run(market, outcome, others)
     sections = _overview(run) if name is None else _named(run, str(name))
     scenario = f" in the scenario {summary.get('scenario')}" * bool(summary.get("scenario"))
-    book = summary["instance"] + " (synthetic)" * bool(summary["synthetic"]) + scenario
+    subject = summary["instance"] + " (synthetic)" * bool(summary["synthetic"]) + scenario
     unproved = [f"The outcome is not proved to be the best. {summary['message']}".strip()]
     warnings = (*unproved * (not run.proved), *summary["warnings"])
-    return Explanation(f"{book} under {run.rule.phrase}", tuple(sections), warnings)
+    return Explanation(f"{subject} under {run.rule.phrase}", tuple(sections), warnings)
 
 
 def _named(run: Run, name: str) -> list[Section]:
     bid_rows, unit_rows = find(run.market, name)
+    # Of a flexible bid's many starts, the accepted one comes first.
+    bid_rows.sort(key=lambda row: -run.outcome.bids.commitment[row])
     bids, units = bid_script(run), unit_script(run) if unit_rows else Script(0)
     return [
         *(bid_section(run, bids, row) for row in bid_rows),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, total_by
-from dayahead.explain.book import Holding
+from dayahead.explain.offers import Holding
 from dayahead.explain.run import DUST, Run
 from dayahead.explain.script import Script, per
 
@@ -32,7 +32,7 @@ def _without_plain_steps(
 ) -> tuple[Floats, Floats, Holding]:
     """The MWh and EUR of steps that are whole and well in the money, or rejected and well out.
 
-    They are nearly all of a real book, so only the rest, which comes third, needs a closer look.
+    They are nearly all of a real market, so only the rest, which comes third, needs a closer look.
     """
     gap, ratio = held.take(run.gap), held.take(run.outcome.dispatch.ratio)
     clear = _AT + _AT_SHARE * np.abs(run.outcome.prices.price).max(initial=0)

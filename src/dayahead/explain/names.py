@@ -1,13 +1,9 @@
 """Bids and units by name, and the few words that say who they are."""
 
-from difflib import get_close_matches
-
-import numpy as np
-
 from dayahead.errors import DayaheadError
 from dayahead.market import NONE, Kind, Market
+from dayahead.market.names import Names, plain_bid_names
 from dayahead.phrases import plain
-from dayahead.readers.spelling import word_key
 
 _KINDS = {
     Kind.COMPLEX: "complex bid",
@@ -35,29 +31,25 @@ def bid_label(market: Market, bid: int) -> str:
 
 def find(market: Market, name: str) -> tuple[list[int], list[int]]:
     """The bids and the units of that name. Only if there is none is its spelling forgiven."""
-    units = market.units
-    columns = market.bids.id, units.code, units.name
-    found = [(column == name) & bool(name) for column in columns]
-    if not any(marks.any() for marks in found):
-        key = word_key(name)
-        found = [np.array([word_key(n) == key != "" for n in column], bool) for column in columns]
-    bids, by_code, by_name = (np.flatnonzero(marks).tolist() for marks in found)
-    if not (bids or by_code or by_name):
-        raise DayaheadError(plain(f"There is no bid or unit '{name}'.{_nearest(market, name)}"))
-    return bids, list(dict.fromkeys(by_code + by_name))
+    # One numbering for both: the units follow the bids.
+    units, first_unit = market.units, len(market.bids)
+    columns = (market.bids.id, 0), (units.code, first_unit), (units.name, first_unit)
+    exact = [(n, row) for column, first in columns for row, n in enumerate(column, first) if n]
+    names = Names(exact, plain_bid_names(market.bids))
+    rows = list(dict.fromkeys(names.named_loosely(name)))
+    if not rows:
+        raise DayaheadError(
+            plain(f"There is no bid or unit '{name}'. {_hint(market, names, name)}")
+        )
+    return [r for r in rows if r < first_unit], [r - first_unit for r in rows if r >= first_unit]
 
 
-def _nearest(market: Market, name: str) -> str:
-    titles: dict[str, str] = {}
-    for unit, names in enumerate(zip(market.units.code, market.units.name, strict=True)):
-        for known in filter(None, names):
-            titles.setdefault(word_key(known), unit_title(market, unit))
-    titles |= {word_key(bid): bid for bid in market.bids.id}
-    if not titles:
-        return " This market has convex steps alone, and names no units."
-    key = word_key(name)[:100]
-    close = sorted((known for known in titles if key and key in known), key=len)
-    for likeness in (0.6, 0):
-        close = close or get_close_matches(key, titles, _OFFERED, likeness)
-    nearest = list(dict.fromkeys(titles[known] for known in close))
-    return f" The nearest: {', '.join(nearest[:_OFFERED])}."
+def _hint(market: Market, names: Names, name: str) -> str:
+    def title(known: str) -> str:
+        unit = names.named(known)[0] - len(market.bids)
+        return known if unit < 0 else unit_title(market, unit)
+
+    if not len(names):
+        return "This market has convex steps alone, and names no units."
+    nearest = list(dict.fromkeys(map(title, names.nearest(name))))
+    return f"The nearest: {', '.join(nearest[:_OFFERED])}."

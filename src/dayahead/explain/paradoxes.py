@@ -3,7 +3,8 @@
 import numpy as np
 
 from dayahead.arrays import Bools
-from dayahead.explain.run import DUST, Run, is_proved, traits
+from dayahead.explain.rules import traits
+from dayahead.explain.run import DUST, Run, is_proved
 from dayahead.explain.script import Script, Words
 from dayahead.market.outcome import Outcome
 from dayahead.settlement.accounts import CENT

@@ -7,24 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from dayahead.arrays import Bools, Floats, total_by
-from dayahead.explain.book import Book
+from dayahead.explain.offers import Offers
+from dayahead.explain.rules import traits
 from dayahead.market import NONE, Kind, Market
 from dayahead.market.income import as_paper_bids
 from dayahead.market.outcome import Outcome
-from dayahead.pricing.catalogue import RULES
-from dayahead.pricing.rule import Rule
 
 # MWh or MW. Less is rounding.
 DUST = 1e-6
 # The least amount or volume that is not written as 0.
 VISIBLE = 0.005
-
-
-def traits(rule: str) -> Rule:
-    """Of a rule that this release lacks, nothing is assumed."""
-    # Its phrase becomes part of patterns, where braces are slots.
-    phrase = rule.replace("{", "(")
-    return RULES.get(rule) or Rule(title=rule, phrase=phrase, meaning="", keeps_best_welfare=False)
 
 
 def is_proved(outcome: Outcome) -> bool:
@@ -39,19 +31,20 @@ class Run:
         market: Market,
         outcome: Outcome,
         others: Mapping[str, Outcome],
-        usual: Book | None = None,
+        usual: Offers | None = None,
     ) -> None:
-        """`usual` is the book of the rules that count income terms as costs, if it is at hand."""
+        """`usual` has the offers with income terms as costs, if another run has made them."""
         self.given, self.outcome, self.others = market, outcome, others
         self.rule, self.proved = traits(outcome.summary["rule"]), is_proved(outcome)
         self.holds_incomes = self.rule.income_condition and market.has_income_bids
-        self.book = book = usual if usual and not self.holds_incomes else Book(self.settled(market))
-        self.market, self.places, self.participant = book.market, book.places, book.participant
+        offers = usual if usual and not self.holds_incomes else Offers(self.settled(market))
+        self.offers, self.market = offers, offers.market
+        self.places, self.participant = offers.places, offers.participant
         # Per step: the MWh on offer and accepted, and the price by which it is judged.
-        self.offered, self.volume = book.offered, outcome.dispatch.accepted * market.hours
+        self.offered, self.volume = offers.offered, outcome.dispatch.accepted * market.hours
         self.price = market.products.step_prices(outcome.prices.price)
         # EUR/MWh by which it is in the money at its first price.
-        self.gap = (self.market.steps.price - self.price) * book.sign
+        self.gap = (self.market.steps.price - self.price) * offers.sign
 
     def settled(self, market: Market) -> Market:
         """Minimum income terms are costs, or else no part of profit."""

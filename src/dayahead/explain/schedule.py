@@ -13,7 +13,7 @@ def unit_schedule(market: Market, outcome: Outcome, code: str) -> dict[str, list
     """Columns of text by title, with a row for each period, zone and side in which it bids."""
     run, steps = Run(market, outcome, {}), market.steps
     unit = list(market.units.code).index(code)
-    sides = run.book.units.sides
+    sides = run.offers.units.sides
     rows = sides.rows[sides.subject // 2 == unit]
     if not len(rows):
         return {}

@@ -11,6 +11,7 @@ from dayahead.explain.places import joined
 from dayahead.explain.run import VISIBLE, Run
 from dayahead.explain.styles import STYLES
 from dayahead.market import NONE
+from dayahead.market.participants import buying_bids
 from dayahead.phrases import count
 
 _MOST = 5
@@ -77,7 +78,7 @@ def _to_steps(run: Run, related: list[str]) -> Iterator[str]:
     # Steps without a unit are known by their zone and side.
     unnamed = units + 2 * steps.zone[rows] + buys
     receiver = np.where(steps.unit[rows] == NONE, unnamed, steps.unit[rows])
-    held = run.book.holding(rows, receiver, units + 2 * len(market.zones))
+    held = run.offers.holding(rows, receiver, units + 2 * len(market.zones))
     amounts, periods = held.sum_of(paid), held.periods
     for row in (largest := _largest(amounts)):
         if row < units:
@@ -107,17 +108,16 @@ def _to_network(run: Run) -> Iterator[str]:
 
 def _funding(run: Run, related: list[str]) -> Iterator[str]:
     summary, steps, bids = run.outcome.summary, run.outcome.dispatch, run.outcome.bids
-    quantity = run.market.steps.quantity
     total = steps.levy.sum() + bids.levy.sum()
-    buyers = steps.levy[quantity > 0].sum()
-    buyers += bids.levy[run.book.bids.sum_of(quantity) > 0].sum()
+    buyers = steps.levy[run.market.steps.quantity > 0].sum()
+    buyers += bids.levy[buying_bids(run.market)].sum()
     if total >= VISIBLE:
         yield (
             f"A levy of {STYLES['rate'].text(summary['levy'])} EUR per accepted MWh raises "
             f"{_eur(total)}: {_eur(buyers)} from buyers and {_eur(total - buyers)} from sellers. "
             "No step or bid pays more than its surplus."
         )
-    held = run.book.units
+    held = run.offers.units
     by_unit = held.sum_of(steps.levy) + run.per_unit(bids.levy)
     if len(rows := _largest(by_unit, 3)):
         related += list(run.market.units.code[rows])

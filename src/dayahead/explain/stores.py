@@ -3,7 +3,7 @@
 import numpy as np
 
 from dayahead.arrays import Bools
-from dayahead.explain.book import Holding
+from dayahead.explain.offers import Holding
 from dayahead.explain.run import DUST, VISIBLE, Run
 from dayahead.explain.script import Script
 from dayahead.explain.verdicts import Verdict

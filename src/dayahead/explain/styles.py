@@ -46,6 +46,7 @@ class Style(NamedTuple):
 
 
 STYLES = {
+    # Whole euros from 100 on, so parts can miss their total by a euro or two.
     "eur": Style(2, 100, 0, (0, 2)),
     "size": Style(2, 100, 1, (0, 1)),  # MWh, MW, percent and counts
     "price": Style(2, 0, 2, (2, 2)),

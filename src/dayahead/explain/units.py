@@ -14,7 +14,7 @@ def unit_script(run: Run) -> Script:
     steps, size = run.market.steps, len(run.market.units)
     bids, dispatch = run.outcome.bids, run.outcome.dispatch
     script, everyone = Script(size), np.ones(size, bool)
-    held = run.book.units
+    held = run.offers.units
     describe_trades(script, run, held, everyone, with_periods=False)
     offered, volume = held.offer, script.columns["sell_volume"] + script.columns["buy_volume"]
     steps = run.market.steps

@@ -1,4 +1,4 @@
-"""The order book and its network.
+"""A market: one delivery day's bids and network.
 
 Quantities are MW, positive to buy and negative to sell. Prices are EUR/MWh. Zones, periods, bids
 and units are referred to by position, from 0, with NONE for no reference. A node is one zone in one
@@ -69,7 +69,7 @@ class Origin:
 
 @dataclass(frozen=True, repr=False)
 class Market:
-    """One auction. Readers check it; everything downstream trusts it."""
+    """One delivery day. Readers check it; everything downstream trusts it."""
 
     name: str
     zones: tuple[str, ...]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayahead.arrays import Bools, Floats, Ints, components
+from dayahead.arrays import Bools, Floats, Ints, components, total_by
 from dayahead.market import NONE, Bids, Market
 
 
@@ -28,6 +28,20 @@ def unit_of_bids(market: Market) -> Ints:
     unit[bid] = of_step
     unit[bid[unit[bid] != of_step]] = NONE
     return unit
+
+
+def buying_bids(market: Market) -> Bools:
+    """A bid is a buyer if it offers to buy more than to sell. So a store is a seller."""
+    steps = market.steps
+    return total_by(steps.bid[steps.owned], steps.quantity[steps.owned], len(market.bids)) > 0
+
+
+def steps_of_buyers(market: Market) -> Bools:
+    """Convex purchases, and all the steps of `buying_bids`."""
+    steps = market.steps
+    of_buyer = steps.quantity > 0
+    of_buyer[steps.owned] = buying_bids(market)[steps.bid[steps.owned]]
+    return of_buyer
 
 
 def group_of(bids: Bids) -> Ints:

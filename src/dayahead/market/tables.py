@@ -38,7 +38,7 @@ class Steps(Table):
     bid: Ints = column(int, NONE)
     # Least accepted share while the bid is on; 0 for convex steps.
     min_ratio: Floats = column(float, 0.0)
-    # A scheduled stop: stays in the auction when its MIN_INCOME bid is withdrawn.
+    # A scheduled stop: stays in the market when its MIN_INCOME bid is withdrawn.
     stays: Bools = column(bool, False)
     unit: Ints = column(int, NONE)
     # The step's id in its source file, or else its row there.
@@ -63,7 +63,7 @@ class Steps(Table):
 
     @cached_property
     def owned(self) -> Ints:
-        """The rows that are part of a bid. In a real book they are few."""
+        """The rows that are part of a bid. In a real market they are few."""
         return np.flatnonzero(self.bid != NONE)
 
     @property

@@ -38,7 +38,7 @@ class ZoneAccount:
 
 
 class Accounts:
-    """Units are numbered across all books, so that their sums over runs are plain arrays."""
+    """Units are numbered across all markets, so that their sums over runs are plain arrays."""
 
     def __init__(self) -> None:
         # By code, technology, owner and, for a bid that stands in for a unit, its instance.
@@ -107,7 +107,7 @@ class Accounts:
         }
 
     def known_ways(self, cases: Iterable[Case]) -> list[str]:
-        """The keys of `holders` by which these books tell any units apart."""
+        """The keys of `holders` by which these markets tell any units apart."""
         present = np.zeros(len(self._numbers))
         for case in cases:
             present[self.units_of[case]] = 1

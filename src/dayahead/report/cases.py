@@ -19,7 +19,7 @@ from dayahead.storage.layout import MARKET
 from dayahead.storage.markets import load_market
 from dayahead.storage.outcomes import load_outcome
 
-# A book with fewer steps illustrates a point; summed with real days it would only mislead.
+# A market with fewer steps illustrates a point; summed with real days it would only mislead.
 SMALL_STEPS = 100
 EXCHANGES_RULE = "the exchange's rule"
 
@@ -71,7 +71,7 @@ class Run:
 
     @property
     def changes(self) -> Mapping[str, Any]:
-        """What its scenario does to the book, by the config's keys."""
+        """What its scenario does to the market, by the config's keys."""
         return (self["settings"] or {}).get("scenario") or {}
 
     @cached_property
@@ -114,12 +114,12 @@ class Loss:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One instance in one scenario, under every rule that was run on it."""
+    """One market in one scenario, under every rule that was run on it."""
 
     instance: str
     scenario: str
     runs: Mapping[str, Run]
-    # A run that could not read its input knows neither; the instance's other runs may.
+    # A run that could not read its input knows neither; the market's other runs may.
     synthetic: bool
     steps: int | None
 
@@ -154,7 +154,7 @@ class Case:
         return list(dict.fromkeys(text for run in self.runs.values() for text in run[key] or ()))
 
     def labels(self, rules: Iterable[str] | None = None) -> list[str]:
-        """The labels of the book and of these rules' runs."""
+        """The labels of the market and of these rules' runs."""
         marked: dict[str, list[str]] = {}
         for rule in self.runs if rules is None else rules:
             for label in self.runs[rule].labels if rule in self.runs else ():
@@ -189,20 +189,20 @@ class Case:
 
 def load_cases(folders: Iterable[Path]) -> list[Case]:
     """Base cases first, then scenario by scenario, whatever the order of `folders`."""
-    books: dict[tuple[str, str], dict[str, dict[str, Run]]] = {}
+    markets: dict[tuple[str, str], dict[str, dict[str, Run]]] = {}
     for folder in dict.fromkeys(map(Path, folders)):
         path = folder / "summary.json"
         run = Run(folder, read_json(path))
         with reading(path):
             key, rule = (run.summary["instance"], run["instance_id"] or ""), run.rule
-        runs = books.setdefault(key, {}).setdefault(run["scenario"] or "", {})
+        runs = markets.setdefault(key, {}).setdefault(run["scenario"] or "", {})
         if rule in runs:
             raise _twice(runs[rule], run)
         runs[rule] = run
-    names = Counter(name for name, _ in books)
+    names = Counter(name for name, _ in markets)
     cases = []
-    for (name, identifier), scenarios in books.items():
-        # A scenario can add and remove steps, so the book as submitted comes first.
+    for (name, identifier), scenarios in markets.items():
+        # A scenario can add and remove steps, so the market as submitted comes first.
         every = [run for scenario in sorted(scenarios) for run in scenarios[scenario].values()]
         shown = f"{name} ({identifier})" if names[name] > 1 and identifier else name
         synthetic, steps = any(run["synthetic"] for run in every), _first(every, "steps")
@@ -221,7 +221,7 @@ def rules_of(cases: Iterable[Case]) -> list[str]:
 
 
 def warnings_of(cases: Iterable[Case]) -> dict[str, list[Case]]:
-    """Each distinct warning, with the books that carry it."""
+    """Each distinct warning, with the markets that carry it."""
     found: dict[str, list[Case]] = {}
     for case in cases:
         for warning in case.texts("warnings"):

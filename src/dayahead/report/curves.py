@@ -28,7 +28,7 @@ _PICTURE_POINTS = 2_000
 def curves(
     market: Market, runs: Runs, budget: int, most: int = _MOST_POINTS
 ) -> list[dict[str, Any]]:
-    """A set of curves for each form in which the rules see the book. `most` is per curve."""
+    """A set of curves for each form in which the rules see the market. `most` is per curve."""
     converted = as_paper_bids(market)
     if converted is market:
         return [_packed(market, runs, budget, most)]

@@ -1,4 +1,4 @@
-"""What a scenario changes, against the same books as submitted."""
+"""What a scenario changes, against the same markets as submitted."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from dayahead.report.groups import Group, Totals
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """One rule on the same books, without and with the scenario."""
+    """One rule on the same markets, without and with the scenario."""
 
     before: Totals
     after: Totals
@@ -42,7 +42,7 @@ class Change:
 @dataclass(frozen=True, eq=False)
 class Effect:
     group: Group
-    # The books as submitted, by instance.
+    # The markets as submitted, by instance.
     submitted: Mapping[str, Case]
 
     @property
@@ -62,7 +62,7 @@ class Effect:
 
     @cached_property
     def rules(self) -> list[str]:
-        """Those of the scenario that were also run on a book as submitted, the baseline first."""
+        """Those of the scenario that were also run on a market as submitted, the baseline first."""
         cases = [self.submitted.get(case.instance) for case in self.group.common]
         # The scenario may have removed the bids that decide which rule is the exchange's.
         usual = replace(self.group, cases=[case for case in cases if case]).baseline.rule
@@ -71,7 +71,7 @@ class Effect:
 
     @cached_property
     def pairs(self) -> list[tuple[Case, Case]]:
-        """Before and after, for the books on which each of `rules` has both results."""
+        """Before and after, for the markets on which each of `rules` has both results."""
         pairs = ((self.submitted.get(case.instance), case) for case in self.group.common)
         return [(b, a) for b, a in pairs if b and self.rules and all(map(b.result, self.rules))]
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from dayahead.arrays import Bools, Floats, Ints
 from dayahead.explain.bids import bid_script
-from dayahead.explain.book import Book
 from dayahead.explain.names import bid_label, unit_label
+from dayahead.explain.offers import Offers
 from dayahead.explain.places import distinct_rows
 from dayahead.explain.run import VISIBLE, Run
 from dayahead.explain.script import SLOT, Script, per
@@ -124,8 +124,8 @@ def pack_explanations(
 
     The bytes are counted after gzip and base64. Side payments are told whatever the budget.
     """
-    book, listed, size = Book(as_paper_bids(market)), market.units, len(market.bids)
-    runs = [Run(market, outcome, outcomes, book) for outcome in outcomes.values()]
+    offers, listed, size = Offers(as_paper_bids(market)), market.units, len(market.bids)
+    runs = [Run(market, outcome, outcomes, offers) for outcome in outcomes.values()]
     scripts = {"bid": list(map(bid_script, runs)), "unit": list(map(unit_script, runs))}
     told = [side_payments(run)._asdict() for run in runs]
     order, stake = _by_importance(market, runs, scripts["unit"])
@@ -167,7 +167,7 @@ def _by_importance(market: Market, runs: list[Run], units: list[Script]) -> tupl
         of_bids = np.maximum(bids.make_whole * bids.pab, run.forgone * bids.prb)
         of_units = np.maximum(figures["make_whole"], run.per_unit(of_bids))
         stake = np.maximum(stake, np.concatenate([of_bids, of_units * (of_units >= VISIBLE)]))
-        offer = np.concatenate([run.book.bids.offer, run.book.units.offer])
+        offer = np.concatenate([run.offers.bids.offer, run.offers.units.offer])
     is_unit = np.arange(len(stake)) >= size
     present = ~is_unit | (offer > 0) | np.isin(np.arange(len(stake)) - size, market.bids.unit)
     order = np.lexsort((-offer, is_unit, -stake))

@@ -1,4 +1,4 @@
-"""The page's charts as SVG and PDF files, with a panel per kind of real book."""
+"""The page's charts as SVG and PDF files, with a panel per kind of real market."""
 
 import textwrap
 from collections.abc import Sequence
@@ -33,7 +33,11 @@ _EMPTY: Spec = {
 
 
 def write_figures(runs: Sequence[Path], folder: Path, baseline: str = EUROPEAN) -> None:
-    """Write every file in FIGURE_FILES."""
+    """Write every file in FIGURE_FILES.
+
+    Each has a panel for the user's markets and one for the paper's. Without either, it shows the
+    kind that the page opens on. `prices` shows the first zone of the first market.
+    """
     for name, panels in _panels(load_cases(runs), baseline).items():
         layout = {
             "concat": panels or [_EMPTY],
@@ -55,7 +59,7 @@ def _panels(cases: Sequence[Case], baseline: str) -> dict[str, list[Spec]]:
     panels: dict[str, list[Spec]] = {name: [] for name in FIGURE_NAMES}
     groups = group_cases(cases, baseline)
     real = [g for g in groups if g.kind in (MARKET, PAPER) and g.rules and not g.scenario]
-    # Made-up books have no place in a figure beside real ones.
+    # Made-up markets have no place in a figure beside real ones.
     for group in real or groups[:1]:
         for name, chart in group_charts(GroupPrices(group)).items():
             if name in panels:
@@ -77,8 +81,8 @@ def _sweep_panels(sweep: Sweep) -> list[Spec]:
         for case in (case for case in sweep.with_submitted if case.results):
             accounts.add(case, *case.load())
     names = sweep.added_up
-    books = names[0] if len(names) == 1 else f"{sweep.kind}: {len(names):,} instances"
-    scope = f"{books}, sweep {sweep.name}" + "; synthetic" * sweep.cases[0].synthetic
+    covered = names[0] if len(names) == 1 else f"{sweep.kind}: {len(names):,} markets"
+    scope = f"{covered}, sweep {sweep.name}" + "; synthetic" * sweep.cases[0].synthetic
     return [_panel(chart, scope, over="") for chart in sweep_charts(sweep, accounts).values()][:2]
 
 

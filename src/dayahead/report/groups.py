@@ -21,17 +21,17 @@ from dayahead.report.text import day_span
 
 PARTIES = ("buyers", "sellers", "network")
 KINDS = MARKET, PAPER, SYNTHETIC, SMALL, UNREAD = (
-    "Market books",
-    "The paper's books",
-    "Synthetic books",
-    "Small books",
-    "Books that could not be read",
+    "Your markets",
+    "The paper's markets",
+    "Synthetic markets",
+    "Small markets",
+    "Markets that could not be read",
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """One rule over the instances on which every compared rule has a result."""
+    """One rule over the markets on which every compared rule has a result."""
 
     rule: str
     cases: Sequence[Case]
@@ -52,7 +52,7 @@ class Totals:
 
     @cached_property
     def mean_price(self) -> float:
-        """Every zone and period counts once, and then every instance."""
+        """Every zone and period counts once, and then every market."""
         return sum(float(run.prices["price"].mean()) for run in self.runs) / len(self.runs)
 
     @cached_property
@@ -94,7 +94,7 @@ class Totals:
 
     @property
     def levy(self) -> float:
-        """EUR/MWh: the instances' rates, weighted by their volumes."""
+        """EUR/MWh: the markets' rates, weighted by their volumes."""
         volume = self.sum("volume")
         return sum(run["levy"] * run["volume"] for run in self.runs) / volume if volume else 0.0
 
@@ -119,7 +119,7 @@ class Totals:
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """The books of one kind in one scenario."""
+    """The markets of one kind in one scenario."""
 
     kind: str
     scenario: str
@@ -134,19 +134,19 @@ class Group:
 
     @cached_property
     def rules(self) -> list[str]:
-        """The compared rules: those with a result on any of these books."""
+        """The compared rules: those with a result on any of these markets."""
         found = (rule for case in self.cases for rule in case.results)
         return in_order(rule for rule in found if rule not in self._added_rules)
 
     @cached_property
     def compared(self) -> list[str]:
-        """`rules`, and IN_FORCE where that is not the same rule on every book."""
+        """`rules`, and IN_FORCE where that is not the same rule on every market."""
         mixed = EUROPEAN in self.rules and self.with_added_rules
         return [*self.rules, IN_FORCE] if mixed else self.rules
 
     @cached_property
     def _added_rules(self) -> set[str]:
-        """Run only on the books with minimum income bids, they must not keep others from totals."""
+        """Run only on markets with minimum income bids, they must not keep others from totals."""
         return {
             rule
             for rule in rules_of(self.cases)
@@ -155,7 +155,7 @@ class Group:
 
     @cached_property
     def with_added_rules(self) -> "Group | None":
-        """The books that have a rule more than the others."""
+        """The markets that have a rule more than the others."""
         cases = [case for case in self.cases if self._added_rules.intersection(case.results)]
         return Group(self.kind, self.scenario, cases) if 0 < len(cases) < len(self.cases) else None
 
@@ -196,7 +196,7 @@ class Group:
 
     @cached_property
     def dates(self) -> list[str]:
-        """In order, and empty unless each book is a day of its own."""
+        """In order, and empty unless each market is a day of its own."""
         dates = {case.fact("date") for case in self.cases if case.results}
         return sorted(dates) if all(dates) and len(dates) == len(self.solved) else []
 
@@ -206,7 +206,7 @@ class Group:
 
     @property
     def noun(self) -> str:
-        return "day" if self.dates else "instance"
+        return "day" if self.dates else "market"
 
     @property
     def pays_lost_opportunity(self) -> bool:
@@ -227,7 +227,7 @@ class Group:
 
     @property
     def informed(self) -> int:
-        """How many books took some of their inputs from the published outcome."""
+        """How many markets took some of their inputs from the published outcome."""
         return sum(bool(case.texts("from_published")) for case in self.cases)
 
     @cached_property

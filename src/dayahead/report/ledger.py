@@ -9,6 +9,7 @@ from dayahead.market import Kind, Market
 from dayahead.market.income import as_paper_bids
 from dayahead.market.markups import without_markups
 from dayahead.market.outcome import Outcome
+from dayahead.market.participants import steps_of_buyers
 from dayahead.report.roster import Roster
 from dayahead.report.rules import traits
 from dayahead.scenarios.omie_borders import french_steps
@@ -34,10 +35,7 @@ class Ledger:
         self._market, self.roster = market, Roster(market)
         steps = market.steps
         self._bid = steps.bid[steps.owned]
-        buys = steps.quantity > 0
-        # As in a run's summary, a bid is a buyer if it offers to buy more than to sell.
-        of_buyer = buys.copy()
-        of_buyer[steps.owned] = (self._per_bid(steps.quantity) > 0)[self._bid]
+        buys, of_buyer = steps.quantity > 0, steps_of_buyers(market)
         keys = 4 * (self.roster.of_step * len(market.zones) + steps.zone) + 2 * buys + of_buyer
         _, first, self._entry = np.unique(keys, return_index=True, return_inverse=True)
         self._unit, self._zone = self.roster.of_step[first], steps.zone[first]

@@ -1,4 +1,4 @@
-"""The paper's three tables, for any instances and rules."""
+"""The paper's three tables, for any markets and rules."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -125,7 +125,7 @@ def _sheet(
     title: str, note: str, keys: list[str], columns: list[Column], rows: Iterable[Row]
 ) -> Sheet:
     leading = [
-        Column("Instance", lambda row: row["instance"], numeric=False),
+        Column("Market", lambda row: row["instance"], numeric=False),
         Column("Scenario", lambda row: row["scenario"], numeric=False, optional=True),
         _figure("Non-convex bids", "non_convex_bids", 0),
         _figure("Steps", "steps", 0),

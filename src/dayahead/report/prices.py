@@ -1,4 +1,4 @@
-"""Price levels, differences between rules and volatility."""
+"""Price differences between rules, and volatility. `Totals` has the mean price."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,13 +15,12 @@ from dayahead.report.stored import rests_on_limit
 class PriceFigures:
     """EUR/MWh, with every zone and period counted once."""
 
-    mean: float
     # The standard deviation over the day, averaged over zones.
     volatility: float
     # Absolute differences from the baseline rule; None where that rule has no result.
     mean_difference: float | None
     largest_difference: float | None
-    # Whether a price in the level, or in the differences, rests on the floor or cap.
+    # Whether a price in the run itself, or in the differences, rests on the floor or cap.
     level_on_limit: bool
     difference_on_limit: bool
 
@@ -43,10 +42,9 @@ class GroupPrices:
         }
 
     def overall(self, rule: str) -> PriceFigures:
-        """Over the group's common instances, each with the same weight."""
+        """Over the group's common markets, each with the same weight."""
         figures = [self.by_case[case][rule] for case in self.group.common]
         return PriceFigures(
-            _mean([each.mean for each in figures]),
             _mean([each.volatility for each in figures]),
             _mean([each.mean_difference or 0.0 for each in figures]),
             max(each.largest_difference or 0.0 for each in figures),
@@ -58,12 +56,14 @@ class GroupPrices:
 def _figures(run: Run, against: Run | None) -> PriceFigures:
     own, baseline = run.prices, against.prices if against else None
     grid, on_limit = own["price"].reshape(-1, run["periods"]), bool(rests_on_limit(own).any())
-    level = float(grid.mean()), float(grid.std(axis=1).mean())
+    volatility = float(grid.std(axis=1).mean())
     if baseline is None:
-        return PriceFigures(*level, None, None, on_limit, False)
+        return PriceFigures(volatility, None, None, on_limit, False)
     difference = np.abs(own["price"] - baseline["price"])
     either = baseline is not own and (on_limit or bool(rests_on_limit(baseline).any()))
-    return PriceFigures(*level, float(difference.mean()), float(difference.max()), on_limit, either)
+    return PriceFigures(
+        volatility, float(difference.mean()), float(difference.max()), on_limit, either
+    )
 
 
 def _mean(values: Sequence[float]) -> float:

@@ -67,7 +67,7 @@ def published_table(cases: Sequence[Case]) -> Sheet:
         "over equally good choices. Run times come from different machines and are not compared."
     )
     columns = [
-        Column("Instance", lambda row: row["instance"], numeric=False),
+        Column("Market", lambda row: row["instance"], numeric=False),
         Column("Figure", lambda row: FIGURES[row["figure"]][0], numeric=False),
         Column("Ours", lambda row: row["ours_text"]),
         Column("Published", lambda row: row["published_text"]),

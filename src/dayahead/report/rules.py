@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import cycle
 from typing import NamedTuple
 
+from dayahead.explain.rules import traits as stored_traits
 from dayahead.pricing.catalogue import RULES, exchange_rule
 from dayahead.pricing.rule import Rule
 
@@ -24,24 +25,22 @@ _PALETTE = (
     Marker("#8c5a3c", "triangle-left"),
     Marker("#3aa6c4", "arrow"),
 )
-# Stands for `european_mic` on the books with minimum income bids, and `european` on the others.
+# Stands for `european_mic` on the markets with minimum income bids, and `european` on the others.
 IN_FORCE = "in_force"
 EUROPEAN, EUROPEAN_MIC = (exchange_rule(income_bids=has) for has in (False, True))
-_TRAITS = {
-    **RULES,
-    IN_FORCE: Rule(
-        title="Rule in force",
-        phrase="the rule in force",
-        meaning="The European rule, with OMIE's minimum income condition on the days that have it.",
-        keeps_best_welfare=False,
-    ),
-}
+_IN_FORCE_TRAITS = Rule(
+    title="Rule in force",
+    phrase="the rule in force",
+    meaning="The European rule, with OMIE's minimum income condition on the days that have it.",
+    keeps_best_welfare=False,
+)
+_ORDER = (*RULES, IN_FORCE)
 _MARKERS = {**dict(zip(RULES, cycle(_PALETTE))), IN_FORCE: Marker("#39424e", "triangle-left")}
 
 
 def traits(rule: str) -> Rule:
-    """A stored run of a rule that this release lacks is still reported, under the rule's name."""
-    return _TRAITS.get(rule) or Rule(title=rule, phrase=rule, meaning="")
+    """Also for IN_FORCE."""
+    return _IN_FORCE_TRAITS if rule == IN_FORCE else stored_traits(rule)
 
 
 def marker(rule: str) -> Marker:
@@ -50,7 +49,7 @@ def marker(rule: str) -> Marker:
 
 def in_order(rules: Iterable[str]) -> list[str]:
     present = set(rules)
-    return [rule for rule in _TRAITS if rule in present] + sorted(present.difference(_TRAITS))
+    return [rule for rule in _ORDER if rule in present] + sorted(present.difference(_ORDER))
 
 
 def choose_baseline(rules: Iterable[str], wanted: str, *, income_bids: bool) -> str:

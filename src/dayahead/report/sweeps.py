@@ -1,4 +1,4 @@
-"""The same books at each value of one parameter, and as submitted."""
+"""The same markets at each value of one parameter, and as submitted."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ SUBMITTED = "as submitted"
 @dataclass(frozen=True, eq=False)
 class Point:
     name: str
-    # None for the books as submitted, where no value of the parameter gives them.
+    # None for the markets as submitted, where no value of the parameter gives them.
     value: float | None
     cases: Mapping[str, Case]
     is_submitted: bool = False

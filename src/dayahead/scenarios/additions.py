@@ -50,19 +50,21 @@ def with_additions(market: Market, add: Any) -> tuple[Market, list[str], Origin]
             addition = read_addition(name, tables, market)
         except InputError as error:
             raise AdditionError([replace(f, file=place + f.file) for f in error.faults]) from None
-        book = in_periods_of(market, addition)
+        added = in_periods_of(market, addition)
         if not addition.has_step_ids:
-            steps = book.steps
-            book = replace(book, steps=steps.having(id=steps.id + market.steps.id.max(initial=0)))
-        notes.append(f"The scenario added {offers(book, everything(book))}.")
-        if shared := sorted(set(_used_units(book).code) & set(market.units.code)):
+            steps = added.steps
+            added = replace(added, steps=steps.having(id=steps.id + market.steps.id.max(initial=0)))
+        notes.append(f"The scenario added {offers(added, everything(added))}.")
+        if shared := sorted(set(_used_units(added).code) & set(market.units.code)):
             notes.append(f"Added bids belong to units that the market has: {listed(shared)}.")
         strays = [_stray(path) for path in others if not is_synthetic_label(path.name)]
         ignored = [f"These files are not recognised, and ignored: {listed(strays)}."] * bool(strays)
-        notes += [f"In the tables of {name!r}: {note}" for note in book.origin.notes]
-        warnings += [f"In the tables of {name!r}: {w}" for w in (*book.origin.warnings, *ignored)]
-        is_made_up = market.origin.synthetic or book.origin.synthetic or len(strays) < len(others)
-        market = replace(_joined(market, book), origin=replace(market.origin, synthetic=is_made_up))
+        notes += [f"In the tables of {name!r}: {note}" for note in added.origin.notes]
+        warnings += [f"In the tables of {name!r}: {w}" for w in (*added.origin.warnings, *ignored)]
+        is_made_up = market.origin.synthetic or added.origin.synthetic or len(strays) < len(others)
+        market = replace(
+            _joined(market, added), origin=replace(market.origin, synthetic=is_made_up)
+        )
         names.append(name)
     return market, names, Origin(warnings=tuple(warnings), notes=tuple(notes))
 
@@ -124,18 +126,18 @@ def _free_name(market: Market, earlier: list[str]) -> str:
     return next(name for name in names if name not in taken)
 
 
-def _used_units(book: Market) -> Units:
-    return book.units.take(np.setdiff1d(np.r_[book.steps.unit, book.bids.unit], NONE))
+def _used_units(added: Market) -> Units:
+    return added.units.take(np.setdiff1d(np.r_[added.steps.unit, added.bids.unit], NONE))
 
 
-def _joined(market: Market, book: Market) -> Market:
-    used, known = _used_units(book), set(market.units.code)
+def _joined(market: Market, added: Market) -> Market:
+    used, known = _used_units(added), set(market.units.code)
     new = np.array([code not in known for code in used.code], bool)
     units = Units.concat(market.units, used.take(new))
     position = {code: index for index, code in enumerate(units.code)}
-    unit = np.array([*(position.get(code, NONE) for code in book.units.code), NONE])
-    bid = np.append(len(market.bids) + np.arange(len(book.bids)), NONE)
-    steps, bids = book.steps, book.bids
+    unit = np.array([*(position.get(code, NONE) for code in added.units.code), NONE])
+    bid = np.append(len(market.bids) + np.arange(len(added.bids)), NONE)
+    steps, bids = added.steps, added.bids
     return replace(
         market,
         steps=Steps.concat(market.steps, steps.having(bid=bid[steps.bid], unit=unit[steps.unit])),

@@ -56,12 +56,12 @@ def change_market(market: Market, changes: Mapping[str, Any]) -> Market:
         warnings=tuple(dict.fromkeys([*market.origin.warnings, *warnings])),
         notes=(*market.origin.notes, remarks.on_changes(changes, added), *notes),
     )
-    # The published prices belong to the auction that really took place.
+    # The published prices belong to the market as it was submitted.
     return replace(changed, published_prices=NodePrices.of(), origin=origin)
 
 
 def _is_same(market: Market, changed: Market) -> bool:
-    """To the auction, which does not see the prices before a markup."""
+    """To a rule, which does not see the prices before a markup."""
 
     def as_bid(one: Market) -> tuple[Any, ...]:
         steps = one.steps.having(submitted_price=np.nan, submitted_price_end=np.nan)

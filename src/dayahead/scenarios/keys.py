@@ -15,17 +15,8 @@ from pydantic import (
 )
 
 from dayahead.errors import Fault, InputError
-from dayahead.scenarios.values import (
-    Section,
-    as_list,
-    cause_of,
-    decimal,
-    distinct,
-    is_list,
-    nearest,
-    quoted,
-    share,
-)
+from dayahead.scenarios.given import as_list, is_list, quoted
+from dayahead.scenarios.values import Section, cause_of, decimal, distinct, nearest, share
 
 SWEEPABLE = (
     "demand_scale",
@@ -96,7 +87,7 @@ class Who(Section):
 
 
 class Changes(Section):
-    """None keeps the book's own value."""
+    """None keeps the market's own value."""
 
     who: Who | None = None
     ramps: bool | None = None

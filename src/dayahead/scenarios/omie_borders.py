@@ -48,7 +48,7 @@ def _most_flow(market: Market) -> Floats:
 
 
 def still_unlimited(market: Market, changed: Market) -> Market:
-    """A capacity that only stands for "no limit" must not bind, however the book has changed."""
+    """A capacity that only stands for "no limit" must not bind, however the market has changed."""
     if not _lacks_capacities(market):
         return changed
     stand_in = market.lines.capacity > _most_flow(market)
@@ -59,7 +59,7 @@ def still_unlimited(market: Market, changed: Market) -> Market:
 
 
 def on_published_flows(market: Market) -> Iterator[str]:
-    """For a day whose book a scenario has changed."""
+    """For a day whose market a scenario has changed."""
     causes = [text for key, text in _CANNOT_RESPOND.items() if key in market.origin.from_published]
     if causes:
         yield (

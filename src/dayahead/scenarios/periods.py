@@ -14,20 +14,26 @@ from dayahead.scenarios.transforms import remove
 
 
 def in_periods_of(market: Market, addition: Addition) -> Market:
-    book, source = addition.book, addition.source_period
-    parts = book.period_minutes // market.period_minutes
-    stores, bids = stores_of(book), book.bids
-    own = book.steps.take(~np.append(bids.is_storage, False)[book.steps.bid])
+    """An hour covers four quarter-hours, and an hourly ramp is then divided by four.
+
+    On a day of 23 or 25 hours, undated clock times follow the clock: the hour that spring skips
+    is left out, and the one that autumn repeats holds twice. Numbered hours count from midnight:
+    hour 24 is left out in spring, and hour 25 holds only in autumn.
+    """
+    added, source = addition.book, addition.source_period
+    parts = added.period_minutes // market.period_minutes
+    stores, bids = stores_of(added), added.bids
+    own = added.steps.take(~np.append(bids.is_storage, False)[added.steps.bid])
     steps = _moved(own, source)
     before, after = (np.bincount(one.bid + 1, minlength=len(bids) + 1)[1:] for one in (own, steps))
     # A flexible bid starts only where its whole profile fits the day.
     lost = np.where(addition.is_start, after != parts * before, (before > 0) & (after == 0))
     bids = bids.having(ramp_up=bids.ramp_up / parts, ramp_down=bids.ramp_down / parts)
-    moved = replace(book, steps=steps, bids=bids)
+    moved = replace(added, steps=steps, bids=bids)
     moved = remove(moved, whole_bids(moved, np.zeros(len(steps), bool), lost | bids.is_storage))
     steps, bids = with_stores(moved.steps, moved.bids, stores, market.periods)
 
-    notes, warnings = list(book.origin.notes), list(book.origin.warnings)
+    notes, warnings = list(added.origin.notes), list(added.origin.warnings)
     if parts > 1:
         ramps = np.isfinite([bids.ramp_up, bids.ramp_down]).any()
         notes.append(
@@ -39,16 +45,16 @@ def in_periods_of(market: Market, addition: Addition) -> Market:
     if len(missing := np.setdiff1d(used, source)):
         names = listed([str(period + 1) for period in missing])
         notes.append(f"Its rows in periods that this day lacks are left out: {names}.")
-    day = 24 * 60 // book.period_minutes
+    day = 24 * 60 // added.period_minutes
     if source.max() >= day and used.max(initial=0) == day - 1:
         warnings.append("It has no rows for the 25th hour of this day, and offers nothing then.")
     return replace(
-        book,
+        added,
         steps=steps,
         bids=bids,
         periods=market.periods,
         period_minutes=market.period_minutes,
-        origin=replace(book.origin, notes=tuple(notes), warnings=tuple(warnings)),
+        origin=replace(added.origin, notes=tuple(notes), warnings=tuple(warnings)),
     )
 
 

@@ -1,19 +1,19 @@
 """The steps and bids that `who` picks. A bid is picked whole or not at all."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dayahead.arrays import Bools, Ints, total_by
+from dayahead.arrays import Bools, Ints
 from dayahead.errors import Fault, InputError
 from dayahead.market import NONE, Market
+from dayahead.market.names import Names, plain_bid_names
 from dayahead.market.owners import owner_shares
+from dayahead.market.participants import steps_of_buyers
 from dayahead.phrases import listed
 from dayahead.readers.omie.published import FRANCE
-from dayahead.scenarios.names import Names
 from dayahead.scenarios.omie_borders import french_steps
 
 _OF_UNITS = ("unit", "technology", "owner")
@@ -22,14 +22,14 @@ _LIST_OF_UNITS = (
     "days"
 )
 _NONE_AT_ALL = {
-    "unit": "the book has no units. Give `orders` or `bids` a column unit, or pick by bid or zone",
-    "bid": "the book has only convex steps, which are part of no bid. Pick by unit, zone or side",
-    "technology": f"the book has no technologies. {_LIST_OF_UNITS.format('technology')}",
-    "owner": f"the book has no owners. {_LIST_OF_UNITS.format('owner')}",
+    "unit": (
+        "the market has no units. Give `orders` or `bids` a column unit, or pick by bid or zone"
+    ),
+    "bid": "the market has only convex steps, which are part of no bid. Pick by unit, zone or side",
+    "technology": f"the market has no technologies. {_LIST_OF_UNITS.format('technology')}",
+    "owner": f"the market has no owners. {_LIST_OF_UNITS.format('owner')}",
 }
 _ONLY_FRANCE = f"matches only the border with France; to pick that, name the unit {FRANCE!r}"
-# What a flexible bid's blocks have after its name.
-_START = re.compile(r"@\d+$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def whole_bids(market: Market, steps: Bools, bids: Bools | bool = False) -> Pick
 
 
 class _Facet:
-    """One key of `who`: the book's names for it, and the thing that each step and bid has."""
+    """One key of `who`: the market's names for it, and the thing that each step and bid has."""
 
     def __init__(self, market: Market, key: str) -> None:
         self._market, self._key = market, key
@@ -95,11 +95,7 @@ class _Facet:
         elif key == "zone":
             self._of_step = steps.zone
         else:
-            # As in a run's summary, a bid on both sides buys if it offers to buy more than to sell.
-            owned = steps.owned
-            net = total_by(steps.bid[owned], steps.quantity[owned], len(bids))
-            self._of_step = (steps.quantity > 0).astype(int)
-            self._of_step[owned] = ((net > 0) & ~bids.is_storage)[steps.bid[owned]]
+            self._of_step = steps_of_buyers(market).astype(int)
         self.names = Names(_codes(market, key), _other_names(market, key))
 
     def picked(self, things: list[int]) -> Picked:
@@ -111,10 +107,10 @@ class _Facet:
         if not len(self.names):
             return _NONE_AT_ALL[self._key]
         if is_known:
-            return f"the {self._key} {name!r} offers nothing in this book"
+            return f"the {self._key} {name!r} offers nothing in this market"
         near = [repr(known) for known in self.names.nearest(name)]
         are = "the nearest is" if len(near) == 1 else "the nearest are"
-        return f"no {self._key} in this book matches {name!r}; {are} {listed(near, len(near))}"
+        return f"no {self._key} in this market matches {name!r}; {are} {listed(near, len(near))}"
 
     def names_of(self, picked: Picked) -> list[str]:
         things = {*np.unique(self._of_step[picked.steps]), *self._of_bid[picked.bids]}
@@ -142,7 +138,7 @@ def _other_names(market: Market, key: str) -> Iterator[tuple[str, int]]:
         for unit, text in enumerate(units.owner):
             yield from ((name, unit) for name in owner_shares(text))
     elif key == "bid":
-        yield from ((_START.sub("", name), bid) for bid, name in enumerate(market.bids.id))
+        yield from plain_bid_names(market.bids)
 
 
 def _why_not_together(market: Market, who: Mapping[str, Any]) -> str:

@@ -23,7 +23,7 @@ def on_changes(changes: Mapping[str, Any], additions: list[str]) -> str:
         return " and ".join(additions) if name == "add" else str(value).lower()
 
     settings = ", ".join(f"{name} = {said(name, value)}" for name, value in changes.items())
-    return f"A scenario changed the book: {settings}."
+    return f"A scenario changed the market: {settings}."
 
 
 def on_picked(market: Market, picked: Picked, changes: Mapping[str, Any]) -> Iterator[str]:

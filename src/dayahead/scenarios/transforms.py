@@ -74,7 +74,11 @@ def set_min_ratio(market: Market, picked: Picked, ratio: float) -> Market:
 
 
 def mark_up(market: Market, picked: Picked, share: float) -> Market:
-    """Each step moves against its own side. What was first submitted is kept beside it."""
+    """Each step moves against its own side. What was first submitted is kept beside it.
+
+    It moves by a share of its price's size, so 10% takes a sale at -10 to -9. The variable term of
+    a minimum income and a store's cost move too. Fixed costs do not.
+    """
     steps, bids = market.steps, market.bids
     buys = steps.quantity > 0
     move = np.where(buys, -share, share) * picked.steps

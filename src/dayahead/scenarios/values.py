@@ -1,14 +1,14 @@
 """The values of a scenario or a config as people write them, and what to say about wrong ones."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
 
-_LONGEST_QUOTE = 60
+from dayahead.scenarios.given import as_list, native, quoted
 
 
 class Section(BaseModel):
@@ -21,14 +21,8 @@ def nearest(word: str, choices: Collection[str]) -> str:
     return get_close_matches(word, choices, n=1, cutoff=0)[0]
 
 
-def is_list(value: Any) -> bool:
-    """Also a set, a range, an array or a column of a DataFrame."""
-    is_other = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", 1) != 1
-    return isinstance(value, Iterable) and not is_other
-
-
 def decimal(value: Any) -> Any:
-    if isinstance(value := _plain(value), bool):
+    if isinstance(value := native(value), bool):
         raise ValueError("expected a number")
     if not isinstance(value, str):
         return value
@@ -45,21 +39,12 @@ def share(value: Any) -> Any:
     return decimal(value)
 
 
-def as_list(value: Any) -> list[Any]:
-    return [_plain(item) for item in (value if is_list(value) else [value])]
-
-
 def distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     if not values:
         raise ValueError("the list is empty")
     if len(set(values)) < len(values):
         raise ValueError(f"{max(values, key=values.count)} is listed twice")
     return values
-
-
-def _plain(value: Any) -> Any:
-    """One of numpy's scalars as Python's."""
-    return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(as_list), AfterValidator(distinct)]
@@ -74,10 +59,3 @@ def cause_of(detail: Mapping[str, Any]) -> str:
     expected = detail["msg"].split(",")[0].replace("Input should be", "expected")
     expected = expected.replace("valid ", "").replace("tuple", "list")
     return f"{expected}, not {quoted(detail['input'])}"
-
-
-def quoted(value: Any) -> str:
-    text = str(value)
-    return (
-        f"a {type(value).__name__}" if len(text) > _LONGEST_QUOTE or "\n" in text else f"`{text}`"
-    )

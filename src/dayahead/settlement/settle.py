@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dayahead.arrays import Floats, total_by
-from dayahead.market import NONE
+from dayahead.market import NONE, Market
 from dayahead.market.outcome import (
     BidResults,
     Outcome,
@@ -14,6 +14,7 @@ from dayahead.market.outcome import (
     StorageResults,
     Trace,
 )
+from dayahead.market.participants import buying_bids
 from dayahead.market.stores import storage_schedule
 from dayahead.settlement.accounts import accounts, best_step_profits, per_bid, welfare
 from dayahead.settlement.congestion import congestion
@@ -102,7 +103,7 @@ def settle(decision: Decision, trace: Trace) -> Outcome:
         "unfunded": funding.shortfall - network_levy,
         "network_surplus": rent,
         "network_surplus_funded": max(rent, 0) - network_levy,
-        **_surplus_by_side(decision, dispatch, bids),
+        **_surplus_by_side(market, dispatch, bids),
     }
     summary: dict[str, Any] = {key: float(value) + 0.0 for key, value in amounts.items()}
     summary |= _paradox_counts(bids)
@@ -134,9 +135,8 @@ def _on_one_member(best: SelfSchedules, gain: Floats) -> Floats:
     return total
 
 
-def _surplus_by_side(decision: Decision, steps: StepResults, bids: BidResults) -> dict[str, float]:
-    quantity = decision.market.steps.quantity
-    buys = np.concatenate([quantity > 0, per_bid(decision.market, quantity) > 0])
+def _surplus_by_side(market: Market, steps: StepResults, bids: BidResults) -> dict[str, float]:
+    buys = np.concatenate([market.steps.quantity > 0, buying_bids(market)])
     before = np.concatenate([steps.profit, bids.profit])
     after = before + np.concatenate([steps.make_whole - steps.levy, bids.make_whole - bids.levy])
     return {

@@ -1,4 +1,4 @@
-"""Charts with a mark per instance and rule."""
+"""Charts with a mark per market and rule."""
 
 from bisect import bisect_left, bisect_right
 from typing import Any
@@ -68,7 +68,7 @@ def welfare_loss(group: Group) -> Chart | None:
     title = "Welfare given up by the European rule (EUR)"
     x, scale_note = spread("x", title, values, domain=[0, top], nice=False)
     y = {**x, "field": "y", "title": "Side payments under the other rule (EUR)"}
-    details = tooltip("Instance", "Rule", "Welfare loss", "Labels", y="Side payments")
+    details = tooltip("Market", "Rule", "Welfare loss", "Labels", y="Side payments")
     spec = {
         "height": HEIGHT + 40,
         "layer": [
@@ -145,11 +145,11 @@ def run_times(group: Group) -> Chart | None:
         "encoding": {
             "x": quantity("x", "Seconds", scale=scale, axis=ticks(marks, format=",~r")),
             "y": category("Rule", axis={"labelColor": INK}),
-            "tooltip": [*tooltip("Instance", "Rule", "Labels"), quantity("x", "Seconds")],
+            "tooltip": [*tooltip("Market", "Rule", "Labels"), quantity("x", "Seconds")],
         },
         "layer": points(group.rules, opacity=0.6, legend=None),
     }
-    return _chart("Run times", "A mark per instance, on a log scale.", spec, rows)
+    return _chart("Run times", "A mark per market, on a log scale.", spec, rows)
 
 
 def _chart(

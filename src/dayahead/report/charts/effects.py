@@ -1,4 +1,4 @@
-"""Prices with a scenario, against those of the books as submitted."""
+"""Prices with a scenario, against those of the markets as submitted."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from dayahead.report.charts.profiles import Profile
 from dayahead.report.effects import Effect
 from dayahead.report.stored import rests_on_limit
 
-_BOOKS = "As submitted", "With the scenario"
+_BIDS = "As submitted", "With the scenario"
 
 
 def effect_charts(effect: Effect) -> dict[str, Chart | None]:
@@ -43,9 +43,9 @@ def _by_time_of_day(effect: Effect) -> Chart | None:
     if not (profile and (periods := profile.periods)) or periods.count == 1:
         return None
     rows = [
-        {"rule": rule, "Book": book, "period": slot + 1, "y": price}
+        {"rule": rule, "Bids": label, "period": slot + 1, "y": price}
         for rule, change in effect.changes.items()
-        for book, totals in zip(_BOOKS, (change.before, change.after), strict=True)
+        for label, totals in zip(_BIDS, (change.before, change.after), strict=True)
         for slot, price in enumerate(profile.mean(totals.runs).tolist())
         if not np.isnan(price)
     ]
@@ -57,8 +57,8 @@ def _by_time_of_day(effect: Effect) -> Chart | None:
         "encoding": {
             "x": periods.axis,
             "y": y,
-            "color": category("Book", scale={"domain": _BOOKS, "range": ["#9aa5b1", "#b4452f"]}),
-            "tooltip": tooltip(periods.fields[-1], "Book", y="EUR/MWh"),
+            "color": category("Bids", scale={"domain": _BIDS, "range": ["#9aa5b1", "#b4452f"]}),
+            "tooltip": tooltip(periods.fields[-1], "Bids", y="EUR/MWh"),
         },
     }
     caption = f"Over all zones, under the chosen rule.{scale_note}"

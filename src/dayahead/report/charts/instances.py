@@ -1,4 +1,4 @@
-"""The axis across books: dates where each book is a day, and otherwise their names."""
+"""The axis across markets: dates where each market is a day, and otherwise their names."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -23,7 +23,7 @@ from dayahead.report.groups import Group
 from dayahead.report.rules import traits
 
 Row = dict[str, Any]
-# Up to here, marks are large and each book has its label.
+# Up to here, marks are large and each market has its label.
 _FEW = 16
 _PIXELS_APART = 5
 
@@ -38,7 +38,7 @@ def instance_axis(group: Group) -> Spec:
             "values": names[:: 1 + len(names) // (_FEW + 1)],
             "labelOverlap": len(names) > _FEW,
         }
-        return category("Instance", axis=axis, scale={"domain": names})
+        return category("Market", axis=axis, scale={"domain": names})
     first, last = (date.fromisoformat(group.dates[end]) for end in (0, -1))
     axis = {"format": "%-d %b" + " %Y" * (first.year != last.year), "labelSeparation": 14}
     axis |= {"grid": False, "labelFlush": True}
@@ -53,7 +53,7 @@ def mark(case: Case, rule: str, *runs: Run, on_limit: object = False) -> Row:
     """The fields that every mark has. It is hollow if any of the `runs` behind it is in doubt."""
     doubts = ", ".join(dict.fromkeys(doubt for run in runs for doubt in run.doubts))
     names = {"Rule": traits(rule).title, "Labels": doubts, "Note": limit_note(on_limit)}
-    return {"Instance": case.instance, "Day": case.fact("date"), **names}
+    return {"Market": case.instance, "Day": case.fact("date"), **names}
 
 
 def sized_points(group: Group, rules: Sequence[str]) -> list[Spec]:
@@ -75,7 +75,7 @@ def by_instance(
     encoding = {
         "x": instance_axis(group),
         "y": y,
-        "tooltip": tooltip("Instance", "Rule", "Labels", **numbers),
+        "tooltip": tooltip("Market", "Rule", "Labels", **numbers),
     }
     layers = sized_points(group, rules)
     if len(group.cases) <= _FEW:

@@ -1,4 +1,4 @@
-"""One instance's prices, and the curves behind them."""
+"""One market's prices, and the curves behind them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

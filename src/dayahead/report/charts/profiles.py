@@ -13,10 +13,10 @@ class Profile:
     """Days of different lengths meet by their clock times, and mixed period lengths by the hour."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
-        """`runs` has one run of each book."""
+        """`runs` has one run of each market."""
         days = [Periods.of_prices(run.prices) for run in runs]
         self._slots: list[Ints] = [np.arange(day.count) for day in days]
-        # None if the books' periods cannot be matched.
+        # None if the markets' periods cannot be matched.
         self.periods: Periods | None = None
         if len(set(map(str, days))) == 1:
             self.periods = days[0]
@@ -28,7 +28,7 @@ class Profile:
             self._slots = [np.searchsorted(times, clock) for clock in clocks]
 
     def mean(self, runs: Sequence[Run], zone: str = "") -> Floats:
-        """Of these books under some rule, in one zone or in all. NaN at times without a price."""
+        """Of these markets under some rule, in one zone or in all. NaN at times without a price."""
         size = self.periods.count if self.periods else 0
         total, count = np.zeros((2, size))
         for run, slots in zip(runs, self._slots, strict=True):

@@ -20,7 +20,7 @@ def ranking_chart(ranking: Ranking, *, one_rule_at_a_time: bool = False) -> Char
     first = max(rules, key=lambda rule: abs(holders[0].gains[rule]))
     holders = sorted(holders, key=lambda holder: -holder.gains[first])
     names = [holder.name for holder in holders]
-    # Bids that stand in for units can have the same name in different books.
+    # Bids that stand in for units can have the same name in different markets.
     names = [f"{h.name} {h.detail}" if names.count(h.name) > 1 else h.name for h in holders]
     rows = [
         {"Name": name, "Rule": traits(rule).title, "rule": rule, "gain": holder.gains[rule]}

@@ -39,7 +39,7 @@ _FIGURES = {
     "lost_opportunity": ("Lost opportunity", "What participants would gain on their own.", "EUR"),
     "loss": ("Welfare given up", "Shown only where it is proved.", "EUR"),
 }
-# Up to here, each instance can be looked at alone.
+# Up to here, each market can be looked at alone.
 _MOST_INSTANCES = 31
 
 
@@ -48,7 +48,7 @@ def single_instances(sweep: Sweep) -> list[str]:
 
 
 def sweep_charts(sweep: Sweep, accounts: Accounts) -> dict[str, Chart]:
-    """The rows whose `over` is empty add up the instances."""
+    """The rows whose `over` is empty add up the markets."""
     scopes = {"": sweep.added_up} | {name: [name] for name in single_instances(sweep)}
     marked = union([accounts.marked_up[case] for case in sweep.cases if case in accounts.marked_up])
     rows = [
@@ -74,7 +74,7 @@ def _row(
     accounts: Accounts,
     marked: Ints,
 ) -> dict[str, Any]:
-    """A figure is None unless all the instances have it. `marked` are the overbidding units."""
+    """A figure is None unless all the markets have it. `marked` are the overbidding units."""
     row = {
         "Scenario": point.name,
         "Rule": traits(rule).title,
@@ -137,7 +137,7 @@ def _chart(sweep: Sweep, key: str, rows: list[dict[str, Any]]) -> Chart:
 
 
 def _as_submitted(sweep: Sweep, x: Spec, y: Spec, colour: Spec) -> tuple[list[Spec], str]:
-    """The layer that marks the books as submitted, and what the caption says of it."""
+    """The layer that marks the markets as submitted, and what the caption says of it."""
     point = next((point for point in sweep.points if point.is_submitted), None)
     if not point:
         return [], ""
@@ -145,6 +145,6 @@ def _as_submitted(sweep: Sweep, x: Spec, y: Spec, colour: Spec) -> tuple[list[Sp
     chosen = {"transform": [{"filter": "datum.submitted"}]}
     if point.value is None:
         levels = {**chosen, "mark": dashed, "encoding": {"y": y, **colour}}
-        return [levels], " Dashed lines are the books as submitted."
+        return [levels], " Dashed lines are the markets as submitted."
     upright = {**chosen, "mark": {**dashed, "color": INK, "opacity": 0.2}, "encoding": {"x": x}}
-    return [upright], " The dashed line marks the books as submitted."
+    return [upright], " The dashed line marks the markets as submitted."

@@ -75,7 +75,7 @@ def paradoxes(group: Group) -> Chart | None:
         for name, flag in (("Accepted", "pab"), ("Rejected", "prb")):
             value, low, high = (int(totals.sum(flag + end)) for end in ("", "_min", "_max"))
             rows.append(_bar(totals, name, value, count_text(value, low, high), high, low))
-    caption = "Bids accepted at a loss, or held back from a gain, added up over instances."
+    caption = "Bids accepted at a loss, or held back from a gain, added up over markets."
     if any(row["high"] > row["low"] for row in rows):
         caption += " A line spans the counts that ties allow."
     return _bars("Paradoxically accepted and rejected bids", caption, "Bids", rows, whole=True)
@@ -92,9 +92,9 @@ def trade_off(group: Group) -> Chart | None:
         mean = totals.make_whole / size, totals.sum("lost_opportunity") / size
         for instance, x, y, labels, is_mean in [
             *each,
-            ("Mean over instances", *mean, totals.doubts, True),
+            ("Mean over markets", *mean, totals.doubts, True),
         ]:
-            names = {"Instance": instance, "Rule": totals.title, "Labels": ", ".join(labels)}
+            names = {"Market": instance, "Rule": totals.title, "Labels": ", ".join(labels)}
             rows.append({**names, "x": max(x, 0.0), "y": max(y, 0.0), "mean": is_mean})
     if shows_nothing(row["y"] for row in rows):
         return None
@@ -104,17 +104,17 @@ def trade_off(group: Group) -> Chart | None:
         "height": HEIGHT + 40,
         "encoding": {
             "x": logarithmic(
-                "x", "Make-whole payments (EUR per auction)", [row["x"] for row in rows]
+                "x", "Make-whole payments (EUR per market)", [row["x"] for row in rows]
             ),
-            "y": logarithmic("y", "Lost opportunity (EUR per auction)", [row["y"] for row in rows]),
-            "tooltip": tooltip("Instance", "Rule", "Labels", x="Make-whole", y="Lost opportunity"),
+            "y": logarithmic("y", "Lost opportunity (EUR per market)", [row["y"] for row in rows]),
+            "tooltip": tooltip("Market", "Rule", "Labels", x="Make-whole", y="Lost opportunity"),
         },
         "layer": [
             {"transform": [{"filter": "!datum.mean"}], "layer": points(rules, 36, faint)},
             {"transform": [{"filter": "datum.mean"}], "layer": points(rules, 190)},
         ],
     }
-    caption = "Large marks are means, small ones instances. Lower left is better. Log scales."
+    caption = "Large marks are means, small ones markets. Lower left is better. Log scales."
     caption += HOLLOW * any(row["Labels"] for row in rows)
     return Chart("Make-whole against lost opportunity", caption, spec, by_column(rows))
 

@@ -1,6 +1,7 @@
 // The address is the page's whole state: #view?control=value&...
 
 // The keys that choose among a view's packed forms, the most binding first.
+// `books` is the kind of market.
 const KEYS = {
   answer: ["books", "baseline"],
   time: ["books", "baseline"],
@@ -35,7 +36,7 @@ function choose(view, state) {
   for (const key of KEYS[view]) {
     const having = (value) => left.filter((choice) => choice[key] === value);
     if (state[key] && !having(state[key]).length) missed.push(key);
-    // Otherwise the first kind of books, and the book as submitted.
+    // Otherwise the first kind of market, and the market as submitted.
     const usual = { books: [choices.answer[0].books, left[0]?.books], scenario: [""] }[key] ?? [];
     left = [state[key], ...usual].map(having).find((fitting) => fitting.length) ?? left;
   }

@@ -1,6 +1,6 @@
 // Shows what the address asks for, and turns clicks and choices into addresses.
 
-const MENUS = { books: "Books", baseline: "Compare with", instance: "Instance", scenario: "Scenario" };
+const MENUS = { books: "Markets", baseline: "Compare with", instance: "Market", scenario: "Scenario" };
 // The keys that get a menu beside the heading. Scenarios have links of their own.
 const menuKeys = (view) => ({ day: ["instance", "scenario"], scenarios: ["books"] })[view] ?? KEYS[view];
 let panel;
@@ -12,12 +12,12 @@ function go(address) {
   inTurn(render);
 }
 
-// A link keeps the books and the baseline, unless it names its own.
+// A link keeps the kind of market and the baseline, unless it names its own.
 function follow(link) {
   const { view, state } = parseAddress(link);
   const now = parseAddress(location.hash).state;
   const kept = Object.fromEntries(KEPT.map((key) => [key, now[key]]));
-  // A day belongs to its books. Scenarios of other books only stood in, and choose nothing.
+  // A day belongs to its kind. Scenarios of another kind only stood in, and choose nothing.
   if (shown.instance) kept.books = shown.books === choices.answer[0].books ? "" : shown.books;
   if (view === "scenarios") kept.rule = now.rule;
   go(addressOf(view, { ...kept, ...state }));
@@ -49,7 +49,7 @@ function showFrame(view, state, missed) {
   document.getElementById("menus").replaceChildren(...keys.map((key, i) => menu(view, key, keys.slice(0, i))).filter(Boolean));
   if (focused?.startsWith("menu-")) document.getElementById(focused)?.focus();
   // A shared address can name what a later report no longer has.
-  const lost = missed.filter((key) => !KEPT.includes(key)).map((key) => `${key} "${state[key]}"`);
+  const lost = missed.filter((key) => !KEPT.includes(key)).map((key) => `${MENUS[key].toLowerCase()} "${state[key]}"`);
   const notice = document.getElementById("lost");
   notice.textContent = `There is no ${lost.join(" or ")} here, so another is shown.`;
   notice.hidden = !lost.length;

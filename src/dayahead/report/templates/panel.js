@@ -60,7 +60,7 @@ class Panel {
     this.drawn.get(name)?.chart?.finalize();
     const chart = await drawChart(holder, this.view.charts[name], rowsOf(this.view, name, controls));
     chart?.view.addEventListener("click", (_, item) => {
-      const instance = item?.datum?.Instance;
+      const instance = item?.datum?.Market;
       if (choices.day.some((day) => day.instance === instance)) follow(addressOf("day", { instance, scenario: shown.scenario }));
     });
     this.drawn.set(name, { inputs, chart });

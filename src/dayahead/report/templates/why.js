@@ -18,7 +18,7 @@ function explanationCard(found) {
 function missingCard(name, pack) {
   const cause = pack.leftOut
     ? `To stay small, this page leaves out ${pack.leftOut.toLocaleString("en")} of this day's smaller units and bids. The command "dayahead explain" has them all.`
-    : "No bid or unit of this name made an offer in this auction.";
+    : "No bid or unit of this name made an offer in this market.";
   return element("article", { className: "explanation" }, element("h3", {}, name), element("p", {}, cause));
 }
 

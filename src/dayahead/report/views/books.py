@@ -1,4 +1,4 @@
-"""The views of all the books of one kind: the answer, over time, by zone and unit, and checks."""
+"""The views of all the markets of one kind: the answer, over time, by zone and unit, and checks."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ def answer_view(group: Group, accounts: Accounts, scenarios: Sequence[str]) -> V
 
 
 def most_telling(group: Group) -> Case:
-    """The book to open first: the one where the baseline rule has the most paradoxes."""
+    """The market to open first: the one where the baseline rule has the most paradoxes."""
 
     def paradoxes(case: Case) -> tuple[bool, int]:
         run = case.result(group.baseline.rule)

@@ -1,4 +1,4 @@
-"""The view of one book: its prices, bids, curves and network."""
+"""The view of one market: its prices, bids, curves and network."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -20,7 +20,7 @@ _TABLES = ("prices", "bids", "flows", "constraints", "trace", "dispatch")
 
 
 def summary_view(case: Case, baseline: str) -> View:
-    """For a book without a result, or without room in the page."""
+    """For a market without a result, or without room in the page."""
     return render("day", **_context(case, baseline), market=None)
 
 

@@ -1,4 +1,4 @@
-"""The views of a scenario and of a sweep. Each starts with all the scenarios of its books."""
+"""The views of a scenario and of a sweep. Each starts with all the scenarios of its markets."""
 
 from collections.abc import Sequence
 

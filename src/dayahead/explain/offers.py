@@ -66,7 +66,7 @@ class Holding:
         return self.places.zones(self.subject, self.take(self.market.steps.zone), self.size)
 
 
-class Book:
+class Offers:
     """A market as a rule settles it."""
 
     def __init__(self, market: Market) -> None:
