@@ -1,6 +1,7 @@
-# Price every instance under every rule and scenario, and report. See docs/reference/workflow.md.
+# Price every market under every rule and scenario, and report. See docs/reference/workflow.md.
 #
-#   raw files -> convert_instance -> results/instances/<instance>/
+#   retrieve_omie, or your own files
+#             -> convert_instance -> results/instances/<instance>/
 #             -> price_market     -> results/runs/<instance>/<rule>/
 #             -> write_tables, write_figures, write_report
 
@@ -23,7 +24,6 @@ rule all:
     """The grid, its summary, the tables, the figures and the report."""
     default_target: True
     input:
-        expand(f"{INSTANCE}/conversion.json", instance=plan.instances),
         of_runs(plan.runs, "summary.json"),
         rules.write_tables.output,
         rules.write_figures.output,
@@ -34,7 +34,7 @@ rule all:
 
 
 rule paper:
-    """Retrieve the paper's ten instances, and put our figures beside the published ones."""
+    """Retrieve the paper's ten markets, and put our figures beside the published ones."""
     input:
         paper_targets,
     message:

@@ -1,7 +1,13 @@
 # Every option with its default. docs/reference/workflow.md has the details.
 
 instance_folder: resources/instances  # drop your files here
-# Also european_mic, min_make_whole, join and aic. On books with minimum income bids, european
+
+# Real Iberian days to download and clear, none by default. Bids are public after about 90 days.
+# omie: {from: 2025-06-01, to: 2025-06-30}
+# omie_source: https://www.omie.es  # or a mirror
+# french_source: https://api.energy-charts.info  # French prices, for the border
+
+# Also european_mic, min_make_whole, join and aic. On markets with minimum income bids, european
 # brings european_mic with it.
 rules: [chp, ip, european]
 baseline: european  # the rule that the report measures the others against
@@ -15,11 +21,10 @@ aic_margin: 0.0001  # MW above its dispatch that `aic` leaves to a losing bid
 
 rule_options: {}  # any of the six above for one rule, as in {european: {time_limit: 60}}
 
-threads: 2  # at most, for `european` on books of 200 blocks or more
+threads: 2  # at most, for `european` on markets of 200 blocks or more
 retries: 2  # new starts of a killed job, each with twice the memory on a cluster
 strict: false  # true: exit with an error if a run failed or ran out of time
-
-paper_source: https://github.com/madanim/dam_comp  # for the `paper` target; or a clone or folder
+paper_source: https://github.com/madanim/dam_comp  # for the `paper` target; or a clone, folder or zip
 
 # What if: named variants of the markets, none by default. A list of numbers makes a sweep.
 # docs/reference/scenarios.md has the details.

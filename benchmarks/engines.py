@@ -14,8 +14,8 @@ from benchmarks.measure import Usage, add_data_argument, print_machine, print_ta
 from dayahead.market.outcome import Outcome
 from dayahead.pricing.catalogue import PAPER_RULES
 from dayahead.pricing.options import ENGINES
+from dayahead.retrieval.paper_files import INSTANCES as PAPER_INSTANCES
 from dayahead.storage.outcomes import load_run
-from dayahead.workflow.paper import INSTANCES as PAPER_INSTANCES
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from dayahead.pricing.catalogue import RULES
 from dayahead.pricing.options import Options
 from dayahead.readers import read_instance, read_market
 from dayahead.readers.discovery import locate
-from dayahead.workflow.paper import INSTANCES as PAPER_INSTANCES
+from dayahead.retrieval.paper_files import INSTANCES as PAPER_INSTANCES
 
 Summary = dict[str, Any]
 

@@ -7,6 +7,7 @@ ten markets. `growth` adds small generated markets to one study, and times Snake
 which follows the number of files that the rules declare.
 """
 
+import shutil
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterator, Sequence
@@ -25,7 +26,8 @@ from benchmarks.measure import (
 from benchmarks.real_days import cost_of_a_day
 from dayahead.generate import generate_market, write_generated
 from dayahead.pricing.catalogue import PAPER_RULES
-from dayahead.workflow import SNAKEFILE, paper
+from dayahead.retrieval.paper_files import INSTANCES
+from dayahead.workflow import SNAKEFILE
 
 AGGREGATES = ("write_tables", "write_figures", "write_report")
 PARTS = ("days", "paper", "growth")
@@ -54,9 +56,10 @@ def main() -> None:
 
 
 def paper_grid(project: Path, source: Path, cores: int) -> None:
-    paper.retrieve(str(source), project / "resources/instances")
+    for name in INSTANCES:
+        shutil.copytree(source / name, project / "resources/instances" / name)
     usage = snakemake(project, cores)
-    runs = verified_runs(project, len(paper.INSTANCES) * len(PAPER_RULES))
+    runs = verified_runs(project, len(INSTANCES) * len(PAPER_RULES))
     print(f"The paper's markets, from raw files to the report, on {cores} cores.\n")
     print_table(
         ["Verified runs", "Seconds", "CPU seconds"], [[runs, usage.seconds, usage.cpu_seconds]]

@@ -22,3 +22,12 @@ def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def mirror(monkeypatch):
+    from tests.support.mirror import Mirror
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with Mirror() as served:
+        yield served

@@ -27,6 +27,7 @@ _JOB_NAMES = {
     r"Write .*report.html": "report",
     r"Bundle the chart library": "library",
     r"Retrieve .*": "retrieve",
+    r"List the sources": "sources",
     r"Compare with the paper": "compare",
     r"Check that no run failed": "strict",
 }

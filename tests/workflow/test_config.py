@@ -75,7 +75,8 @@ def test_a_file_reads_the_same_however_it_was_saved(load, form):
 
 def test_the_shipped_file_has_every_option_at_its_default():
     shipped = load_config([REPOSITORY / "config.yaml"])
-    assert shipped.model_fields_set == set(Config.model_fields)
+    offered = re.findall(r"(?m)^# (\w+): ", (REPOSITORY / "config.yaml").read_text())
+    assert shipped.model_fields_set.union(offered) == set(Config.model_fields)
     assert shipped.model_copy(update={"scenarios": {}}) == Config()
 
 
@@ -173,3 +174,39 @@ def test_the_commented_scenarios_of_the_shipped_file_are_valid(load):
 def test_results_may_not_lie_among_the_instances(load):
     with pytest.raises(InputError, match="instance_folder: it holds results/"):
         Plan(load("instance_folder: ."))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "omie: {from: 2025-06-01, to: 2025-06-03}",
+        "OMIE:\n  From: 2025/6/1\n  To: '2025.06.03'",
+        "omie: {from: 20250601, to: 2025-06-03 00:00:00}",
+    ],
+)
+def test_two_dates_are_the_days_from_one_to_the_other(load, text):
+    assert [str(day) for day in load(text).omie.days] == ["2025-06-01", "2025-06-02", "2025-06-03"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "omie:\n  from: 01/06/2025\n  to: 2025-06-30",
+            "row 2: omie.from: expected a day with the",
+        ),
+        ("omie: {from: 2025-06-01, to: 2025-06-31}", "omie.to: there is no day 2025-06-31"),
+        ("omie: {from: 2025-06-02, to: 2025-06-01}", "`to` (2025-06-01) is before `from`"),
+        ("omie: {from: 2025-06-01, to: 2052-06-01}", "omie: these are 9,863 days"),
+        ("omie: {from: 2025-06-01}", "row 1: omie: `to` is missing"),
+        ("omie: {form: 2025-06-01, to: 2025-06-01}", "omie.form: unknown key; did you mean `from`"),
+        ("omie: 2025-06-01", "omie: expected a section"),
+        ("omie:\nfrom: 2025-06-01", "row 2: from: unknown key; it belongs under `omie`"),
+        ("omie: {from: 2025-06-01, to: 2025-06-01, rules: ip}", "it belongs at the top level"),
+        ("omie_source: www.omie.es", "omie_source: expected the address of a site"),
+    ],
+)
+def test_a_wrong_range_or_source_is_refused(load, text, message):
+    with pytest.raises(InputError) as caught:
+        load(text)
+    assert message in "\n".join(map(str, caught.value.faults))

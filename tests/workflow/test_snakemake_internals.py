@@ -25,7 +25,7 @@ internals.limit_resource("slot", 1)
 atexit.register(lambda: print("delivered:", *internals.delivered()))
 
 def while_planning(wildcards):
-    assert internals.on_cluster is False
+    assert (internals.on_cluster, internals.runs_jobs) == (False, True)
     internals.lift_default_rate_limit()
     internals.force(["made"])
     return []

@@ -8,9 +8,9 @@ import sys
 
 from dayahead.pricing.catalogue import RULES
 from dayahead.report import FIGURE_NAMES, STUDY_FILES, TABLE_FILES
+from dayahead.retrieval.paper_files import is_retrieved
 from dayahead.storage.layout import MARKET_TABLES, RUN_TABLES
 from dayahead.workflow import ROOT, sizing
-from dayahead.workflow.paper import is_retrieved
 from dayahead.workflow.paths import INSTANCE, RUN, SCENARIO_RUN, run_folder
 
 # Only the first Snakemake can start a job again with more memory.
@@ -95,6 +95,22 @@ def report_mb(wildcards, input, attempt):
 
 def report_minutes(wildcards, input, attempt):
     return sizing.report_minutes(len(input.summaries), attempt)
+
+
+def rerun_if_days_are_incomplete(wildcards):
+    if plan.omie.is_incomplete:
+        internals.force(rules.retrieve_omie.output)
+    return []
+
+
+def wait_for_omie():
+    """A call that only describes the study, such as --dag, does not try a failed download again."""
+    if internals.runs_jobs or plan.omie.is_untried:
+        checkpoints.retrieve_omie.get()
+
+
+def retrieved_files(wildcards):
+    return [local(file) for file in plan.retrieved_inputs()]
 
 
 def rerun_if_files_are_missing(wildcards):

@@ -1,5 +1,5 @@
 rule convert_instance:
-    """Read one instance and store it as Parquet."""
+    """Read one market and store it as Parquet."""
     input:
         rerun_if_changed(freshness.check_conversion),
         prepare_scheduler,
@@ -24,13 +24,13 @@ rule convert_instance:
         name=lambda wildcards: plan.instance(wildcards).name,
         format=lambda wildcards: plan.instance(wildcards).format,
         checksum=lambda wildcards: plan.instance(wildcards).fingerprint,
-        day=lambda wildcards, input: plan.day_flags(wildcards),
+        flags=lambda wildcards, input: plan.conversion_flags(wildcards),
         out=folder_of_output,
         fingerprint=plan.conversion_fingerprint,
     message:
         "Convert {wildcards.instance}"
     shell:
         "{params.script:q} --name={params.name:q} --format={params.format} --out={params.out:q}"
-        " {params.day:q} --log={log:q} --checksum={params.checksum}"
+        " {params.flags:q} --log={log:q} --checksum={params.checksum}"
         " --fingerprint={params.fingerprint}"
         " --runtime={resources.runtime} --retries-left={resources.retries_left} -- {params.files}"

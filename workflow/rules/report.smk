@@ -5,13 +5,15 @@ SVG = expand("results/figures/{name}.svg", name=FIGURE_NAMES)
 PDF = expand("results/figures/{name}.pdf", name=FIGURE_NAMES)
 LIBRARY = "results/cache/charts.js"
 PAGE = "results/report.html"
+SOURCES = "results/sources.csv"
 PAPER_TABLES = expand("results/paper/{file}", file=TABLE_FILES)
 NO_FAULTS = "results/logs/no_faults"
 
 check_tables = report_check([SUMMARY, *STUDY.values(), *TABLES], plan.runs)
 check_figures = report_check([*SVG, *PDF], plan.runs, plan.config.baseline)
 check_library = report_check([LIBRARY])
-check_page = report_check([PAGE], plan.runs, plan.config.baseline)
+check_sources = report_check([SOURCES], plan.runs, str(plan.config.omie))
+check_page = report_check([PAGE], plan.runs, plan.config.baseline, str(plan.config.omie))
 check_paper_tables = report_check(PAPER_TABLES, plan.paper_runs)
 check_no_faults = report_check([NO_FAULTS], plan.runs)
 whole_runs = of_runs(plan.runs, *(f"{table}.parquet" for table in RUN_TABLES), "market")
@@ -89,6 +91,27 @@ rule write_chart_library:
         "{params.script:q} --out={output:q} --log={log:q} --fingerprint={params.fingerprint}"
 
 
+rule write_sources:
+    """The source and the checksum of each retrieved file that the markets are read from."""
+    input:
+        rerun_if_changed(check_sources),
+        files=ancient(retrieved_files),
+    output:
+        table=report(SOURCES, category="Tables"),
+    log:
+        "results/logs/write_sources.log",
+    localrule: True
+    params:
+        script=script("write_sources.py"),
+        days=lambda wildcards: plan.days_to_retrieve(),
+        fingerprint=check_sources,
+    message:
+        "List the sources"
+    shell:
+        "{params.script:q} --out={output:q} --log={log:q} --fingerprint={params.fingerprint}"
+        " {params.days}"
+
+
 rule write_report:
     """One self-contained page."""
     input:
@@ -96,6 +119,7 @@ rule write_report:
         summaries=of_runs(plan.runs, "summary.json"),
         runs=ancient(whole_runs),
         library=rules.write_chart_library.output.library,
+        sources=rules.write_sources.output if plan.config.omie else [],
     output:
         page=report(PAGE, category="Report"),
     log:
@@ -107,16 +131,18 @@ rule write_report:
     params:
         script=script("write_report.py"),
         baseline=plan.config.baseline,
+        sources=lambda wildcards, input: [f"--sources={file}" for file in input.sources],
         fingerprint=check_page,
     message:
         "Write {output.page}"
     shell:
         "{params.script:q} --library={input.library:q} --out={output:q} --log={log:q}"
-        " --baseline={params.baseline} --fingerprint={params.fingerprint} {input.summaries:q}"
+        " --baseline={params.baseline} {params.sources:q} --fingerprint={params.fingerprint}"
+        " {input.summaries:q}"
 
 
 rule compare_paper:
-    """The paper's tables for its own instances alone, and ours beside the published figures."""
+    """The paper's tables for its own markets alone, and ours beside the published figures."""
     input:
         rerun_if_changed(check_paper_tables),
         summaries=of_runs(plan.paper_runs, "summary.json"),

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from dayahead.clearing.limits import named_periods
 from dayahead.market import Market
 from dayahead.market.outcome import StorageResults
-from dayahead.phrases import listed
+from dayahead.phrases import listed, named_periods
 
 # MW. Less is rounding.
 _IDLE = 1e-6

@@ -167,11 +167,7 @@ def _in_folder(folder: Path, files: list[Path]) -> tuple[list[Instance], list[st
 
         claimed = {path for path in rest if omie.claims(path)}
         days, warnings = omie.find_days(sorted(claimed))
-        for day in days:
-            mark = fingerprint(labels, day.fingerprint)
-            parts = tuple(dict.fromkeys([*day.files, *labels]))
-            found = Instance(safe_id(day.name), day.name, "omie", parts, mark, day.income_bids)
-            instances.append(found)
+        instances += [day.instance(labels) for day in days]
         if strays := [_stray(path, form) for path in rest if path not in claimed]:
             warnings = [*warnings, f"not recognised, and ignored: {listed(strays, 50)}"]
     return instances, warnings

@@ -31,13 +31,16 @@ class Instance:
     income_bids: bool = False
     # As YYYY-MM-DD, where its files hold several days.
     day: str = ""
+    # What could not be retrieved for it: warnings or, if it has no files, the cause of its failure.
+    lacks: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "files": [str(path) for path in self.files]}
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Self:
-        return cls(**{**content, "files": tuple(map(Path, content["files"]))})
+        files, lacks = tuple(map(Path, content["files"])), tuple(content.get("lacks", ()))
+        return cls(**{**content, "files": files, "lacks": lacks})
 
 
 def safe_id(name: str) -> str:

@@ -17,6 +17,7 @@ from dayahead.report.groups import Group, group_cases
 from dayahead.report.published import CREDIT
 from dayahead.report.rules import EUROPEAN, IN_FORCE, traits
 from dayahead.report.sheet import write_text
+from dayahead.report.sources import Sources
 from dayahead.report.sweeps import find_sweeps
 from dayahead.report.views import books
 from dayahead.report.views.day import day_view, summary_view
@@ -49,9 +50,16 @@ class _Views:
 
 
 def write_report(
-    runs: Sequence[Path], path: Path, library: Path | None = None, baseline: str = EUROPEAN
+    runs: Sequence[Path],
+    path: Path,
+    library: Path | None = None,
+    baseline: str = EUROPEAN,
+    sources: Path | None = None,
 ) -> None:
-    """Write the page. `library` is a file from `write_chart_library`, which saves two seconds."""
+    """Write the page. `library` is a file from `write_chart_library`, which saves two seconds.
+
+    `sources` is the table of the retrieved files.
+    """
     cases = load_cases(runs)
     groups = group_cases(cases, baseline)
     views, accounts, directory = _Views(), Accounts(), Directory()
@@ -79,6 +87,7 @@ def write_report(
         },
         packed={**views.packed, "directory": packed(directory.packed())},
         credit=CREDIT,
+        sources=Sources.of(cases, sources),
         library=library.read_text(encoding="utf-8") if library else _chart_library(),
     )
     write_text(path, page)

@@ -35,8 +35,8 @@ def closing_words(summaries: Iterable[Path], warnings: Iterable[str], stale: lis
 def _exchange_rule_lines(rows: Sequence[Summary]) -> list[str]:
     usual, own = exchange_rule(income_bids=False), exchange_rule(income_bids=True)
     names = {r["instance"] for r in rows if (r["rule"], r.get("exchange_rule")) == (usual, own)}
-    books = listed(sorted(names), _MOST_NAMES)
-    return [f"The exchange's rule is {own}, and not {usual}, on {books}."] if names else []
+    markets = listed(sorted(names), _MOST_NAMES)
+    return [f"The exchange's rule is {own}, and not {usual}, on {markets}."] if names else []
 
 
 def _warning_lines(rows: Sequence[Summary]) -> list[str]:
@@ -56,7 +56,7 @@ def _warning_lines(rows: Sequence[Summary]) -> list[str]:
 
 
 def _fault_lines(rows: Sequence[Summary]) -> list[str]:
-    """A line for each instance and cause, with the rules that it struck."""
+    """A line for each cause, with the markets and the rules that it struck."""
     faults = list(filter(_is_fault, rows))
     if not faults:
         return []
@@ -64,9 +64,11 @@ def _fault_lines(rows: Sequence[Summary]) -> list[str]:
     for row in faults:
         place = row["instance"] + (f" in {row['scenario']}" if row.get("scenario") else "")
         rules[place, row["status"], row["message"]].append(row["rule"])
+    places = defaultdict(list)
+    for (place, status, message), names in rules.items():
+        places[f"({', '.join(sorted(names))}): {status}: {message}"].append(place)
     lines = _shortened(
-        f"  {place} ({', '.join(sorted(names))}): {status}: {message}"
-        for (place, status, message), names in rules.items()
+        f"  {listed(sorted(names), _MOST_NAMES)} {fault}" for fault, names in places.items()
     )
     return [f"{count(len(faults), 'run')} failed or stopped early:", *lines]
 

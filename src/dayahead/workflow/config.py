@@ -10,8 +10,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from dayahead.pricing.catalogue import PAPER_RULES, RULES, exchange_rule
 from dayahead.pricing.options import ENGINES, Options
+from dayahead.retrieval.paper_files import REPOSITORY
 from dayahead.scenarios.keys import Changes
 from dayahead.scenarios.values import Names, Section, decimal, distinct, nearest
+from dayahead.workflow.day_range import Address, DayRange
 
 RULE_IN_FORCE = exchange_rule(income_bids=False)
 _DEFAULT = Options()
@@ -89,7 +91,10 @@ class Config(Solving):
     scenarios: dict[Text, Scenario] = Field(default_factory=dict)
     strict: bool = False
     retries: Annotated[int, Field(ge=0)] = 2
-    paper_source: Text = "https://github.com/madanim/dam_comp"
+    omie: DayRange | None = None
+    omie_source: Address = "https://www.omie.es"
+    french_source: Address = "https://api.energy-charts.info"
+    paper_source: Text = REPOSITORY
 
     def options(self, rule: str) -> dict[str, Any]:
         """The arguments of `Options` that bear on this rule, so that others rerun nothing."""

@@ -11,9 +11,12 @@ from dayahead.scenarios.keys import advice_on, key_of
 from dayahead.scenarios.values import Section, cause_of, nearest
 from dayahead.workflow.config import Config, Scenario, Solving
 from dayahead.workflow.config_text import Key, Layer, plain_key, read_layer
+from dayahead.workflow.day_range import DayRange
 
 # The sections whose keys are names that the user chooses, and what each name holds.
 _NAMED: dict[str, type[Section]] = {"rule_options": Solving, "scenarios": Scenario}
+# The sections with fixed keys.
+_PLAIN: dict[str, type[Section]] = {"omie": DayRange}
 
 
 def load_config(
@@ -46,7 +49,8 @@ def _merge(base: dict[str, Any], update: Mapping[Any, Any], section: Key) -> Non
 
 
 def _valid_keys(section: Key) -> list[str]:
-    return list((_NAMED.get(section[0], Config) if section else Config).model_fields)
+    model = (_NAMED | _PLAIN).get(section[0], Config) if section else Config
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _has_default(section: Key, key: str) -> bool:
@@ -56,12 +60,15 @@ def _has_default(section: Key, key: str) -> bool:
 
 def _fault(detail: Any, layers: Sequence[Layer]) -> Fault:
     place = detail["loc"]
-    key = tuple(place[: 3 if place and place[0] in _NAMED else 1])
+    top = place[0] if place else ""
+    key = tuple(place[: 3 if top in _NAMED else 2 if top in _PLAIN else 1])
     if key[:1] == ("scenarios",):
         key = (*key[:2], *key_of(place[2:]))
     key = tuple(part for part in key if part != "[key]")
     if detail["type"] == "extra_forbidden":
         cause = f"unknown key; {_advice(key[:-1], key[-1])}"
+    elif detail["type"] == "missing":
+        key, cause = key[:-1], f"`{key[-1]}` is missing"
     else:
         cause = cause_of(detail)
     plain = tuple(map(plain_key, key))
@@ -73,6 +80,8 @@ def _fault(detail: Any, layers: Sequence[Layer]) -> Fault:
 def _advice(section: Key, key: str) -> str:
     if not section and key in Scenario.model_fields and key != "instances":
         return "it belongs in a named section under `scenarios`"
+    if not section and key in _valid_keys(("omie",)):
+        return "it belongs under `omie`"
     if section and key in Config.model_fields and key not in _valid_keys(section):
         return "it belongs at the top level"
     if section[:1] == ("scenarios",):

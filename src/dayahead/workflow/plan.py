@@ -6,21 +6,24 @@ import re
 import shlex
 import time
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from dayahead.errors import DayaheadError, refusal
 from dayahead.pricing.catalogue import PAPER_RULES
-from dayahead.readers.discovery import discover
+from dayahead.readers.discovery import Discovery, discover
 from dayahead.readers.instance import Instance
 from dayahead.readers.instance import fingerprint as content_of
+from dayahead.retrieval import DOWNLOADS, paper_files
 from dayahead.scenarios.addition_files import files_at, sources_in
 from dayahead.scenarios.values import nearest
-from dayahead.workflow import digests, grid, paper, sizing, state
+from dayahead.workflow import digests, grid, sizing, state
 from dayahead.workflow.config import Config
 from dayahead.workflow.fingerprints import fingerprint
+from dayahead.workflow.omie_days import OmieDays
 from dayahead.workflow.sizing import Size
 from dayahead.workflow.surveys import Surveys
 from dayahead.workflow.variant import Variant
@@ -42,32 +45,42 @@ class Plan:
     def __init__(self, config: Config, *, spawned: bool = False) -> None:
         self.config = config
         self.folder = Path(config.instance_folder).expanduser()
-        if Path("results").resolve().is_relative_to(self.folder.resolve()):
-            cause = "instance_folder: it holds results/, whose markets would count as new instances"
-            raise refusal("config", cause)
+        for ours in (Path("results"), *([DOWNLOADS] if config.omie else [])):
+            if ours.resolve().is_relative_to(self.folder.resolve()):
+                cause = f"it holds {ours}/, whose markets would count as new instances"
+                raise refusal("config", f"instance_folder: {cause}")
         self.variants = grid.variants(config)
         self.instances: dict[str, Instance] = {}
         # By the path of an addition, its files and the fingerprint of their content.
         self._added: dict[str, tuple[list[Path], str]] = {}
         self.warnings: list[str] = []
+        self.omie = OmieDays()
+        # Set by the rules. It raises while Snakemake has yet to run the retrieval.
+        self.wait_for_retrieval: Callable[[], object] = lambda: None
+        self._has_waited = False
         if spawned:
             self.instances = {one.id: one for one in map(Instance.from_dict, self._listing.load())}
         else:
             self.look()
 
     def look(self) -> None:
-        """Find the instances, at the start and again once the paper's have arrived."""
-        surveys = Surveys(state.surveys_of(self.folder), digests.conversion_digest("tidy"))
-        found = discover(self.folder, surveys)
-        surveys.forget_the_rest()
-        self.instances = {instance.id: instance for instance in found.instances}
+        """Find the instances, at the start and again after a retrieval."""
+        found = self._discover()
+        own = {instance.id: instance for instance in found.instances}
+        self.omie = OmieDays(self.config.omie, own)
+        self.instances = dict(sorted((own | self.omie.instances).items()))
         self.__dict__.pop("input_mb", None)
-        self._listing.save([instance.to_dict() for instance in found.instances])
-        self.warnings = [*found.warnings, *grid.unmatched_names(self.config, found.instances)]
-        if not found.instances:
-            self.warnings.append(f"there are no instances in {self.folder}")
+        self._listing.save([instance.to_dict() for instance in self.instances.values()])
+        unmatched = grid.unmatched_names(self.config, self.instances.values())
+        self.warnings = [*found.warnings, *self.omie.warnings, *unmatched]
+        if not self.instances:
+            self.warnings.append(f"there are no markets in {self.folder}")
+
+    def days_to_retrieve(self) -> list[str]:
+        return list(map(str, self.omie.days))
 
     def runs(self) -> list[Wildcards]:
+        self._after_retrieval()
         config = self.config
         runs: list[Wildcards] = [
             {"instance": instance.id, "rule": rule}
@@ -79,15 +92,22 @@ class Plan:
         return runs
 
     def paper_runs(self) -> list[Wildcards]:
-        if not self.instances.keys() >= set(paper.INSTANCES):
+        if not self.instances.keys() >= set(paper_files.INSTANCES):
             self.look()
-        return [{"instance": one, "rule": rule} for one in paper.INSTANCES for rule in PAPER_RULES]
+        pairs = product(paper_files.INSTANCES, PAPER_RULES)
+        return [{"instance": instance, "rule": rule} for instance, rule in pairs]
 
     def instance(self, wildcards: Wildcards) -> Instance:
+        if wildcards["instance"] in self.omie.instances:
+            self._after_retrieval()
         return _named(self.instances, wildcards["instance"], "instance")
 
     def raw_inputs(self, wildcards: Wildcards) -> list[str]:
         return _declarable(self.instance(wildcards).files)
+
+    def retrieved_inputs(self) -> list[str]:
+        self._after_retrieval()
+        return _declarable(sorted({f for one in self.omie.instances.values() for f in one.files}))
 
     def addition_inputs(self, wildcards: Wildcards) -> list[str]:
         return _declarable(self._additions(wildcards)[0])
@@ -97,15 +117,16 @@ class Plan:
         quoted = " ".join(shlex.quote(str(file)) for file in self.instance(wildcards).files)
         return _RAW_BYTE.sub(lambda byte: f"'$'\\x{ord(byte[0]) & 0xFF:02x}''", quoted)
 
-    def day_flags(self, wildcards: Wildcards) -> list[str]:
-        day = self.instance(wildcards).day
-        return [f"--day={day}", f"--surveys={state.surveys_of(self.folder)}"] if day else []
+    def conversion_flags(self, wildcards: Wildcards) -> list[str]:
+        one = self.instance(wildcards)
+        day = [f"--day={one.day}", f"--surveys={state.surveys_of(self.folder)}"] if one.day else []
+        return [*day, *(f"--lacks={lack}" for lack in one.lacks)]
 
     def conversion_fingerprint(self, wildcards: Wildcards) -> str:
         """Of the instance's own part of its files: one zip or price file serves many days."""
         instance = self.instance(wildcards)
         code = digests.conversion_digest(instance.format)
-        return fingerprint(instance.name, instance.fingerprint, code)
+        return fingerprint(instance.name, instance.fingerprint, code, *instance.lacks)
 
     def pricing_fingerprint(self, wildcards: Wildcards) -> str:
         options, variant = self.options(wildcards), self._variant(wildcards)
@@ -167,6 +188,23 @@ class Plan:
         users = Counter(file for instance in self.instances.values() for file in instance.files)
         share = {f: f.stat().st_size / n / 1e6 for f, n in users.items() if f.is_file()}
         return {id: sum(share.get(f, 0) for f in one.files) for id, one in self.instances.items()}
+
+    def _discover(self) -> Discovery:
+        # A study of retrieved days needs no folder of its own markets.
+        is_default = "instance_folder" not in self.config.model_fields_set
+        if self.config.omie and is_default and not os.path.lexists(self.folder):
+            return Discovery((), ())
+        surveys = Surveys(state.surveys_of(self.folder), digests.conversion_digest("tidy"))
+        found = discover(self.folder, surveys)
+        surveys.forget_the_rest()
+        return found
+
+    def _after_retrieval(self) -> None:
+        """A day's files decide its fingerprint and its rules, so planning them must wait."""
+        if self.omie.is_incomplete and not self._has_waited:
+            self.wait_for_retrieval()
+            self._has_waited = True
+            self.look()
 
     @property
     def _listing(self) -> state.Listing:

@@ -64,6 +64,11 @@ class Internals:
         """Known once jobs are being planned."""
         return bool(self._get("non_local_exec"))
 
+    @property
+    def runs_jobs(self) -> bool:
+        """Also in a dry run, but not for --dag, --summary or --report. Known as `on_cluster` is."""
+        return self._get("execution_settings") is not None
+
     def delivered(self) -> set[str]:
         """At the end: the outputs of all jobs behind the targets, whether they ran or not.
 

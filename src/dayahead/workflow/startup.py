@@ -48,7 +48,7 @@ def _read_config(snakemake: Internals, config: dict[str, Any]) -> Config:
         return load_config(overrides=config, source="the module's config")
     settings = load_config(*snakemake.config_sources())
     # What `snakemake --report` shows.
-    config.update(settings.model_dump(mode="json", exclude_unset=True))
+    config.update(settings.model_dump(mode="json", exclude_unset=True, by_alias=True))
     return settings
 
 

@@ -3,17 +3,18 @@
 import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 from dayahead.errors import InputError
 from dayahead.readers.files import is_unit_list
+from dayahead.readers.instance import Instance, fingerprint, safe_id
 from dayahead.readers.omie import curves
 from dayahead.readers.omie.delivery import Delivery
-from dayahead.readers.omie.entsoe import NO_FRENCH_PRICES, read_export
-from dayahead.readers.omie.exports import is_export
+from dayahead.readers.omie.entsoe import NO_FRENCH_PRICES
+from dayahead.readers.omie.french_files import is_french_file, read_french_file
 from dayahead.readers.omie.income import has_income_bids
 from dayahead.readers.omie.peek import peek
 from dayahead.readers.omie.remarks import listing
@@ -40,6 +41,14 @@ class Day:
     fingerprint: str
     income_bids: bool = False
 
+    def instance(self, labels: Sequence[Path] = ()) -> Instance:
+        """`labels` are the files that mark its folder as made up."""
+        files, mark = (
+            tuple(dict.fromkeys([*self.files, *labels])),
+            fingerprint(labels, self.fingerprint),
+        )
+        return Instance(safe_id(self.name), self.name, "omie", files, mark, self.income_bids)
+
 
 @dataclass
 class Inventory:
@@ -53,7 +62,7 @@ class Inventory:
 def claims(path: Path) -> bool:
     """Whether this reader has a use for a file, or something to say about it."""
     is_named = bool(identify(path.name)) or is_unit_list(path.name)
-    return is_named or is_export(path) or is_archive(path) or _is_curves(path)
+    return is_named or is_french_file(path) or is_archive(path) or _is_curves(path)
 
 
 def _is_curves(path: Path) -> bool:
@@ -69,7 +78,7 @@ def take_inventory(files: Iterable[Path]) -> Inventory:
             sources = [source]
         elif is_unit_list(path.name):
             inventory.unit_lists.append(File(path))
-        elif _is_curves(path) and not (is_archive(path) or is_export(path)):
+        elif _is_curves(path) and not (is_archive(path) or is_french_file(path)):
             curve_files.append(path.name)
         elif path.suffix.lower() == ".zip":
             try:
@@ -104,7 +113,9 @@ def newest(sources: Iterable[Source], kind: str) -> list[Source]:
     return [source for source in of_kind if source.version == highest]
 
 
-def find_days(files: Iterable[Path]) -> tuple[list[Day], list[str]]:
+def find_days(
+    files: Iterable[Path], only: Container[date] | None = None
+) -> tuple[list[Day], list[str]]:
     """The days among the files that `claims` accepts, and warnings about the rest.
 
     Nothing is raised: a day that lacks a file, or a damaged zip, is a Day that fails when read.
@@ -116,7 +127,9 @@ def find_days(files: Iterable[Path]) -> tuple[list[Day], list[str]]:
     }
     # The lists are not parsed here, and are read once for all days.
     list_marks = {_mark("units", file) for file in inventory.unit_lists}
-    days = [_day(day, inventory, list_marks) for day in sorted(dates)]
+    days = [
+        _day(day, inventory, list_marks) for day in sorted(dates) if only is None or day in only
+    ]
     days += [Day(path.name, (path,), _digest(str(e))) for path, e in inventory.damaged.items()]
     used = {path for day in days for path in day.files}
     unused = {s.path for found in inventory.sources.values() for s in found} - used
@@ -127,7 +140,7 @@ def find_days(files: Iterable[Path]) -> tuple[list[Day], list[str]]:
         warnings += [
             f"{path.name} {NO_FRENCH_PRICES}, and is ignored"
             for path in idle
-            if not read_export(path).has_french_prices()
+            if not read_french_file(path).has_french_prices()
         ]
     if unused:
         names = listing(sorted(path.name for path in unused))
@@ -144,19 +157,19 @@ def _french_marks(exports: Sequence[Path], day: date) -> dict[Path, set[str]]:
     minutes = Delivery.of(day).minutes
     for path in exports:
         try:
-            tables = read_export(path).coupled_quotes(day)
+            tables = read_french_file(path).coupled_quotes(day)
         except InputError as error:
             marks[path] = {str(error)}
             continue
         if tables:
             # By the quarter and without trailing zeros, so that an overlap adds nothing.
             marks[path] = {
-                f"{q.start.timestamp() + 60 * k} {_ZEROS.sub('', q.price)} {q.minutes > minutes}"
+                f"{start} {_ZEROS.sub('', q.price)} {q.minutes > minutes}"
                 for _, quotes in tables
                 for q in quotes
-                for k in range(0, q.minutes, 15)
+                for start in q.quarters()
             }
-    return marks or {path: {f"{path.name} {read_export(path).lack(day)}"} for path in exports}
+    return marks or {path: {f"{path.name} {read_french_file(path).lack(day)}"} for path in exports}
 
 
 def _day(day: date, inventory: Inventory, list_marks: set[str]) -> Day:

@@ -38,11 +38,16 @@ _ANY_DAY = date(2000, 1, 1)
 
 
 class Quote(NamedTuple):
+    # 0 in a file that has no rows.
     row: int
     start: datetime
     minutes: int
     price: str
     sequence: int
+
+    def quarters(self) -> list[float]:
+        """The start of each of its quarter-hours, in Unix seconds."""
+        return [self.start.timestamp() + 60 * k for k in range(0, self.minutes, 15)]
 
 
 @dataclass(frozen=True)

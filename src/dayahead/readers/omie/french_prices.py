@@ -10,7 +10,7 @@ from dayahead.arrays import Floats
 from dayahead.errors import refusal
 from dayahead.phrases import listed
 from dayahead.readers.omie.delivery import Delivery
-from dayahead.readers.omie.entsoe import read_export
+from dayahead.readers.omie.french_files import read_french_file
 from dayahead.readers.omie.remarks import Remarks, listing
 from dayahead.readers.omie.series import Entry, coarse_warning, in_periods, read_numbers
 
@@ -21,12 +21,17 @@ def read_french_prices(
     exports: Sequence[Path], delivery: Delivery, remarks: Remarks
 ) -> Floats | None:
     """None unless the exports cover the whole day."""
-    tables = [table for path in exports for table in read_export(path).coupled_quotes(delivery.day)]
+    tables = [
+        table for path in exports for table in read_french_file(path).coupled_quotes(delivery.day)
+    ]
     if not tables:
-        if lacks := [f"{path.name} {read_export(path).lack(delivery.day)}" for path in exports]:
+        if lacks := [
+            f"{path.name} {read_french_file(path).lack(delivery.day)}" for path in exports
+        ]:
             remarks.warnings.append(
                 f"French prices are not used: {listed(lacks, 3)}. Without them, prices may differ "
-                "from the published ones. Add ENTSO-E's export of BZN|FR for the day."
+                "from the published ones. Add the day's prices from Energy-Charts, or ENTSO-E's "
+                "export of BZN|FR."
             )
         return None
     quarters = np.full(4 * delivery.hours, np.nan)
@@ -37,7 +42,7 @@ def read_french_prices(
             covered = quarters[first : first + quote.minutes // 15]
             if len(other := covered[~np.isnan(covered) & (covered != price)]):
                 cause = f"the French price is {price:g}, and {other[0]:g} elsewhere for this time"
-                raise refusal(file, cause, quote.row)
+                raise refusal(file, cause, quote.row or None)
             covered[:] = price
     if (missing := np.isnan(quarters).reshape(delivery.periods, -1).any(axis=1)).any():
         periods = listing(np.flatnonzero(missing) + 1)

@@ -1,9 +1,10 @@
-"""Read one instance and store it as Parquet. If it cannot be read, store the cause."""
+"""Read one market and store it as Parquet. If it cannot be read, store the cause."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from dayahead.errors import DayaheadError
+from dayahead.errors import DayaheadError, InputError
 from dayahead.readers import read_instance
 from dayahead.readers.discovery import is_unchanged
 from dayahead.readers.instance import Instance
@@ -21,7 +22,7 @@ _FORMATS = ("tidy", "paper", "omie", "stored", "mixed")
 
 def main() -> int:
     parser = job_parser(__doc__, supervised=True)
-    parser.add_argument("files", nargs="+", type=Path, help="the instance's raw files")
+    parser.add_argument("files", nargs="*", type=Path, help="the market's raw files")
     parser.add_argument("--name", required=True, help="the instance's name")
     parser.add_argument("--format", required=True, choices=_FORMATS)
     parser.add_argument("--day", default="", metavar="YYYY-MM-DD", help="if the files hold several")
@@ -29,8 +30,17 @@ def main() -> int:
     parser.add_argument(
         "--checksum", default="", help="of the content, when the workflow planned this job"
     )
+    parser.add_argument(
+        "--lacks",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="what was not retrieved: a warning or, without files, the cause of the failure",
+    )
     parser.add_argument("--out", required=True, type=Path, help="the folder for the market")
     args = parser.parse_args()
+    if not (args.files or args.lacks):
+        parser.error("name the market's files")
     folder = args.out
     files = tuple(args.files)
     instance = Instance(folder.name, args.name, args.format, files, args.checksum, day=args.day)
@@ -46,6 +56,9 @@ def main() -> int:
 
     def work(terminal: TextIO) -> bool:
         (folder / CONVERSION).unlink(missing_ok=True)
+        if not files:
+            record_failure(" ".join(args.lacks), InputError.status)
+            return True
         try:
             market = read_day(instance, args.surveys) if instance.day else read_instance(instance)
         except DayaheadError as error:
@@ -63,6 +76,9 @@ def main() -> int:
         from dayahead.market import NONE
         from dayahead.storage.markets import save_market
 
+        if args.lacks:
+            warnings = (*args.lacks, *market.origin.warnings)
+            market = replace(market, origin=replace(market.origin, warnings=warnings))
         save_market(market, folder, empty_tables=True)
         # A block is any fill-or-kill bid: the paper's layout has no other way to write one.
         steps = market.steps
