@@ -10,10 +10,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def data_dir():
-    """The folder of real order books, which are not ours to ship."""
+    """The folder of real markets, which are not ours to ship."""
     folder = os.environ.get("DAYAHEAD_DATA")
     if not folder:
-        pytest.skip("set DAYAHEAD_DATA to the folder of reference order books")
+        pytest.skip("set DAYAHEAD_DATA to the folder of real markets")
     return Path(folder).resolve()
 
 

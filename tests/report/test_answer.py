@@ -142,13 +142,14 @@ def test_kinds_of_book_are_never_added_together(report, example_1, tmp_path):
             *solve(named("real", large), tmp_path / "d", scenario="stress"),
         ]
     )
-    assert [choice["books"] for choice in built.choices("answer") if choice["usual"]] == [
+    assert [choice["markets"] for choice in built.choices("answer") if choice["usual"]] == [
         *("Your markets", "Synthetic markets", "Small markets", "Markets that could not be read")
     ]
     assert built.markup.row("rules", "IP")[4] == "+6,000"
     assert "made up" not in built.markup.text
     assert (
-        "These markets are made up." in built.view("answer", books="Synthetic markets").markup.text
+        "These markets are made up."
+        in built.view("answer", markets="Synthetic markets").markup.text
     )
     assert "made-up synthetic" in built.view("day", instance="made-up").markup.text
 
@@ -218,7 +219,7 @@ def test_the_checks_compare_with_published_prices(report, two_zones, example_2, 
 
 def test_the_published_figures_stand_beside_ours(report, paper_instance):
     amounts = (
-        report(paper_instance).view("checks", books="The paper's markets").markup.rows("beside")
+        report(paper_instance).view("checks", markets="The paper's markets").markup.rows("beside")
     )
     assert amounts[1][0] == "daminst-1" and amounts[1][-1] == "✓ 7,393.94 7,393.944"
 

@@ -188,7 +188,7 @@ def test_every_chart_is_drawn_under_every_rule(visit, example_1, example_2, swee
     choose(page, "#menu-instance", "example-2")
     choose(page, "[data-control=rule]", "european")
     assert drawn_charts(page) == {"search"}
-    assert click(page, "Over time").input_value("#menu-books") == "Small markets"
+    assert click(page, "Over time").input_value("#menu-markets") == "Small markets"
     assert drawn_charts(page) >= {"buyers", "welfare", "side_payments", "welfare_loss", "trade_off"}
     assert drawn_charts(click(page, "Zones and units")) == {"unit"}
     assert drawn_charts(click(page, "Scenarios")) >= {"price", "make_whole"}

@@ -1,7 +1,6 @@
 """The tables in a study's results/ folder, read back as DataFrames."""
 
 import csv
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,9 @@ from dayahead.errors import refusal
 from dayahead.phrases import count
 from dayahead.readers.instance import safe_id
 from dayahead.report import STUDY_FILES
+from dayahead.report.sheet import without_apostrophes
 from dayahead.storage.files import read_json, reading
-from dayahead.storage.layout import RESULT_STATUSES, SUMMARY
+from dayahead.storage.layout import RESULT_STATUSES, RUN_FOLDER, SCENARIO_RUN_FOLDER, SUMMARY
 
 SUMMARY_FILE = "summary.csv"
 _RUN_KEYS = ["instance", "rule", "scenario"]
@@ -24,8 +24,6 @@ _TEXTS = {
     *("status", "labels", "message", "stopped", "warnings", "notes", "from_published"),
     *("engine", "exchange_rule", "settings", "versions"),
 }
-# What report/sheet.py puts before text that a spreadsheet would run as a formula.
-_APOSTROPHE = re.compile(r"""(^|[;\t\r\n])'(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 _CONSTANTS = {"": np.nan, "True": True, "False": False}
 _AGAIN = "run the workflow again"
 
@@ -73,10 +71,12 @@ def is_solved(summary: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def run_folders(results: Path, summary: pd.DataFrame) -> list[Path]:
-    """As workflow/paths.py lays them out."""
     keys = summary[[*_RUN_KEYS, "instance_id"]].itertuples(index=False)
     return [
-        Path(results, *["scenarios", scenario] * bool(scenario), "runs", id or safe_id(name), rule)
+        results
+        / (SCENARIO_RUN_FOLDER if scenario else RUN_FOLDER).format(
+            scenario=safe_id(scenario), instance=id or safe_id(name), rule=rule
+        )
         for name, rule, scenario, id in keys
     ]
 
@@ -116,7 +116,7 @@ def _column(name: str, cells: list[str]) -> "pd.Series[Any]":
         else:
             has_gaps = values.dtype == object and set(cells) <= _CONSTANTS.keys()
             return values.astype("boolean") if has_gaps else values
-    return pd.Series([_APOSTROPHE.sub(r"\1", cell) for cell in cells], dtype=str)
+    return pd.Series([without_apostrophes(cell) for cell in cells], dtype=str)
 
 
 def _value(cell: str) -> float:

@@ -106,7 +106,10 @@ def generate(
     storage: Annotated[int, typer.Option(metavar="N", help="Stores.")] = 0,
     patterns: Annotated[int, typer.Option(metavar="N", help="Plants bid as on/off patterns.")] = 0,
 ) -> None:
-    """Make up a market, labelled synthetic, in a new folder."""
+    """Make up a market, labelled synthetic, in a new folder.
+
+    --linked, --flexible, --large, --curtailable and --thin need --kind blocks.
+    """
     from dayahead.generate import KINDS, NETWORKS, generate_market, write_generated
 
     out = _one_of(target, out)

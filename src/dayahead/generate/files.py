@@ -35,7 +35,7 @@ def write_generated(market: Market, folder: Path | str) -> None:
             # The recipe goes into the label, whose text becomes the note.
             write_tidy(replace(market, origin=replace(market.origin, notes=())), staged)
         command = f"dayahead generate {shlex.quote(folder.resolve().name)} {market.origin.notes[0]}"
-        label = f"This order book is made up. To make it again:\n\n{command}\n"
+        label = f"This market is made up. To make it again:\n\n{command}\n"
         (staged / "SYNTHETIC.txt").write_text(label, encoding="utf-8", newline="\n")
         for file in sorted(staged.iterdir(), key=lambda file: file.suffix != ".txt"):
             file.rename(folder / file.name)

@@ -15,7 +15,7 @@ from dayahead.report.rules import EUROPEAN, IN_FORCE, in_order, traits
 from dayahead.report.stored import Columns, read_table
 from dayahead.report.text import natural
 from dayahead.storage.files import read_json, reading
-from dayahead.storage.layout import MARKET
+from dayahead.storage.layout import MARKET, RESULT_STATUSES
 from dayahead.storage.markets import load_market
 from dayahead.storage.outcomes import load_outcome
 
@@ -41,7 +41,7 @@ class Run:
 
     @property
     def solved(self) -> bool:
-        return self["status"] in ("optimal", "feasible") and bool(self["verified"])
+        return self["status"] in RESULT_STATUSES and bool(self["verified"])
 
     @property
     def proved(self) -> bool:
@@ -51,7 +51,7 @@ class Run:
     def doubts(self) -> list[str]:
         """Why its figures may not be the rule's exact ones. Charts draw such a run hollow."""
         if not self.solved:
-            unchecked = self["status"] in ("optimal", "feasible")
+            unchecked = self["status"] in RESULT_STATUSES
             return [f"failed ({'not verified' if unchecked else self['status']})"]
         approximate = self["exact_hull"] is False
         return ["unproved"] * (not self.proved) + ["approximate hull prices"] * approximate

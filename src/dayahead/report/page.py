@@ -13,23 +13,23 @@ from dayahead.report.cases import Case, as_submitted, load_cases, rules_of, warn
 from dayahead.report.charts.chart import THEME
 from dayahead.report.effects import Effect
 from dayahead.report.explanations import Directory, pack_explanations
-from dayahead.report.groups import Group, group_cases
+from dayahead.report.groups import UNREAD, Group, group_cases, kind_of
 from dayahead.report.published import CREDIT
 from dayahead.report.rules import EUROPEAN, IN_FORCE, traits
 from dayahead.report.sheet import write_text
 from dayahead.report.sources import Sources
 from dayahead.report.sweeps import find_sweeps
-from dayahead.report.views import books
+from dayahead.report.views import markets
 from dayahead.report.views.day import day_view, summary_view
 from dayahead.report.views.scenarios import effect_view, sweep_view
 from dayahead.report.views.view import TEMPLATES, View, packed
 
-# Bytes for the views of single books. Once they are used up, books keep only their summary.
+# Bytes for the views of single markets. Once they are used up, markets keep only their summary.
 DETAIL_BYTES = 34_000_000
-_MOST_BYTES_PER_BOOK = 2_000_000
-# A book as submitted gets this many times the room of a scenario's.
+_MOST_BYTES_PER_MARKET = 2_000_000
+# A market as submitted gets this many times the room of a scenario's.
 _SUBMITTED_WEIGHT = 4
-# The parts of a book's room for explanations and for curves, and the bytes of a curve's point.
+# The parts of a market's room for explanations and for curves, and the bytes of a curve's point.
 _EXPLANATION_SHARE, _CURVE_SHARE, _POINT_BYTES = 0.65, 0.2, 8
 _MOST_PROBLEMS = 200
 
@@ -65,8 +65,9 @@ def write_report(
     views, accounts, directory = _Views(), Accounts(), Directory()
     _add_days(views, groups, accounts, directory)
     scenarios = _add_scenarios(views, groups, accounts)
+    unread = [case for case in cases if kind_of(case) == UNREAD and not case.scenario]
     answers = [
-        _add_books(views, group, accounts, scenarios[group.kind])
+        _add_markets(views, group, accounts, scenarios[group.kind], unread)
         for group in [group for group in groups if not group.scenario] or groups[:1]
     ]
     problems = [(case, run) for case in cases for run in case.runs.values() if not run.proved]
@@ -114,9 +115,9 @@ def _add_days(
 
     room, waiting = DETAIL_BYTES, sum(weight(case) for group in groups for case in group.cases)
     for group in groups:
-        telling = books.most_telling(group)
+        telling = markets.most_telling(group)
         for case in group.cases:
-            share = min(room * weight(case) // waiting, _MOST_BYTES_PER_BOOK)
+            share = min(room * weight(case) // waiting, _MOST_BYTES_PER_MARKET)
             view = None
             if case.results:
                 market, outcomes = case.load()
@@ -131,7 +132,7 @@ def _add_days(
                 view or summary_view(case, group.wanted),
                 instance=case.instance,
                 scenario=case.scenario,
-                books=group.kind,
+                markets=group.kind,
                 usual=case is telling,
             )
             waiting -= weight(case)
@@ -140,7 +141,7 @@ def _add_days(
 def _add_scenarios(
     views: _Views, groups: Sequence[Group], accounts: Accounts
 ) -> dict[str, list[str]]:
-    """Returns the names for each kind of book. A sweep stands for its values."""
+    """Returns the names for each kind of market. A sweep stands for its values."""
     submitted = as_submitted(case for group in groups for case in group.cases)
     sweeps = find_sweeps(groups, submitted)
     swept = {group for sweep in sweeps for group in sweep.groups}
@@ -151,27 +152,29 @@ def _add_scenarios(
 
     def add_effect(group: Group) -> None:
         view = effect_view(Effect(group, submitted), accounts, names[group.kind])
-        views.add("scenarios", view, books=group.kind, scenario=group.scenario)
+        views.add("scenarios", view, markets=group.kind, scenario=group.scenario)
 
     for group in single:
         add_effect(group)
     for sweep in sweeps:
         view = sweep_view(sweep, accounts, names[sweep.kind])
-        views.add("scenarios", view, books=sweep.kind, scenario=sweep.name)
+        views.add("scenarios", view, markets=sweep.kind, scenario=sweep.name)
         for group in sweep.groups:
             add_effect(group)
     return names
 
 
-def _add_books(views: _Views, group: Group, accounts: Accounts, scenarios: list[str]) -> View:
+def _add_markets(
+    views: _Views, group: Group, accounts: Accounts, scenarios: list[str], unread: list[Case]
+) -> View:
     """Against each rule in turn. Returns the answer against the usual one."""
     answers = {}
     for rule in group.compared or [""]:
         against = group.against(rule)
-        choice = {"books": group.kind, "baseline": rule, "usual": rule == group.baseline.rule}
-        answers[rule] = books.answer_view(against, accounts, scenarios)
+        choice = {"markets": group.kind, "baseline": rule, "usual": rule == group.baseline.rule}
+        answers[rule] = markets.answer_view(against, accounts, scenarios, unread)
         views.add("answer", answers[rule], **choice)
-        views.add("time", books.time_view(against), **choice)
-        views.add("zones", books.zones_view(against, accounts), **choice)
-    views.add("checks", books.checks_view(group), books=group.kind)
+        views.add("time", markets.time_view(against), **choice)
+        views.add("zones", markets.zones_view(against, accounts), **choice)
+    views.add("checks", markets.checks_view(group), markets=group.kind)
     return answers[group.baseline.rule]

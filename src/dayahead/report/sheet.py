@@ -15,7 +15,8 @@ Row = Mapping[str, Any]
 # More rows than fit on a page need LaTeX's longtable.
 _PAGE_ROWS = 40
 # A spreadsheet set to another locale starts a new cell after a semicolon or a tab as well.
-_FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
+_CELL, _SIGN = r"(^|[;\t\r\n])", r"""(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])"""
+_FORMULA, _GUARDED = re.compile(_CELL + _SIGN), re.compile(f"{_CELL}'{_SIGN}")
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.")
 _LATEX = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
@@ -104,6 +105,11 @@ def as_latex(sheet: Sheet) -> str:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="")
+
+
+def without_apostrophes(cell: str) -> str:
+    """A CSV cell's text, less what was put in to keep a spreadsheet from running it."""
+    return _GUARDED.sub(r"\1", cell)
 
 
 def _csv_value(value: Any) -> Any:

@@ -20,3 +20,6 @@ SUMMARY = "summary.json"
 RESULT_STATUSES = ("optimal", "feasible")
 MARKET = "market"
 RUN_TABLES = ("prices", "dispatch", "bids", "flows", "constraints", "trace", "storage")
+# Where a study keeps its runs, below its results/.
+RUN_FOLDER = "runs/{instance}/{rule}"
+SCENARIO_RUN_FOLDER = "scenarios/{scenario}/" + RUN_FOLDER

@@ -7,13 +7,15 @@ from dayahead.storage.layout import (
     HEADER,
     MARKET,
     MARKET_TABLES,
+    RUN_FOLDER,
     RUN_TABLES,
+    SCENARIO_RUN_FOLDER,
     SUMMARY,
 )
 
 INSTANCE = "results/instances/{instance}"
-RUN = "results/runs/{instance}/{rule}"
-SCENARIO_RUN = "results/scenarios/{scenario}/runs/{instance}/{rule}"
+RUN = f"results/{RUN_FOLDER}"
+SCENARIO_RUN = f"results/{SCENARIO_RUN_FOLDER}"
 
 
 def run_folder(wildcards: Mapping[str, str]) -> str:

@@ -28,7 +28,7 @@ from dayahead.workflow.sizing import Size
 from dayahead.workflow.surveys import Surveys
 from dayahead.workflow.variant import Variant
 
-# Inputs below this are cleared in about a second. Books with hundreds of blocks lie above it.
+# Inputs below this are cleared in about a second. Markets with hundreds of blocks lie above it.
 _QUICK_MB = 0.5
 # Snakemake would take these for a wildcard and a path variable, and has no way to escape them.
 _PATTERN_SYNTAX = re.compile(r"\{.*\}|<[a-z][a-z0-9_]*>")

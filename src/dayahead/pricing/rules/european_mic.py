@@ -3,6 +3,14 @@
 Such a bid is active, with its steps at their own prices, or withdrawn. If it sells anything, its
 revenue must cover its fixed term and its variable term; neither counts in welfare. Which bids are
 active is found by a heuristic, so the outcome is proved best only where it reaches the bound.
+
+1. Start with all active, and withdraw those furthest short of their income until none is short.
+2. Take back each withdrawn bid that would earn its income at the current prices, withdrawing others
+   if that leaves them short. Keep the change if welfare rises, and repeat.
+3. In a small market with few such bids, also try every choice.
+
+Each choice is cleared as `european` would clear it, so other tied dispatches and other selections
+of blocks are not tried. The prices are chosen among the European ones that meet every condition.
 """
 
 from collections.abc import Callable, Iterator

@@ -150,7 +150,9 @@ def _bars(
     left, right = min(0, *(row["value"] for row in rows)), max(row["end"] for row in rows)
     # Leave room for the longest bar's text.
     domain = [1.03 * left, right + (0.36 * (right - left) or 1)]
-    axis = {"format": "d", "tickMinStep": 1} if whole else {"format": ",~f", "tickCount": 4}
+    # On a short axis Vega puts a tick at one half all the same, and would round its label.
+    counts = {"format": "d", "tickMinStep": 1, "labelExpr": "datum.value % 1 ? '' : datum.label"}
+    axis = counts if whole else {"format": ",~f", "tickCount": 4}
     colours = {"domain": series, "range": _SERIES_COLOURS[: len(series)]}
     spec = {
         "height": max(14 * len(rows) + 16 * len(rows) // len(series), 150),

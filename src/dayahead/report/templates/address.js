@@ -1,17 +1,17 @@
 // The address is the page's whole state: #view?control=value&...
 
 // The keys that choose among a view's packed forms, the most binding first.
-// `books` is the kind of market.
+// `markets` is the kind of market.
 const KEYS = {
-  answer: ["books", "baseline"],
-  time: ["books", "baseline"],
-  zones: ["books", "baseline"],
-  day: ["instance", "scenario", "books"],
-  scenarios: ["scenario", "books"],
-  checks: ["books"],
+  answer: ["markets", "baseline"],
+  time: ["markets", "baseline"],
+  zones: ["markets", "baseline"],
+  day: ["instance", "scenario", "markets"],
+  scenarios: ["scenario", "markets"],
+  checks: ["markets"],
 };
 // These follow the reader from view to view.
-const KEPT = ["books", "baseline"];
+const KEPT = ["markets", "baseline"];
 
 function parseAddress(hash) {
   const [, name, query] = /^#?([^?]*)\??(.*)$/s.exec(hash);
@@ -37,7 +37,7 @@ function choose(view, state) {
     const having = (value) => left.filter((choice) => choice[key] === value);
     if (state[key] && !having(state[key]).length) missed.push(key);
     // Otherwise the first kind of market, and the market as submitted.
-    const usual = { books: [choices.answer[0].books, left[0]?.books], scenario: [""] }[key] ?? [];
+    const usual = { markets: [choices.answer[0].markets, left[0]?.markets], scenario: [""] }[key] ?? [];
     left = [state[key], ...usual].map(having).find((fitting) => fitting.length) ?? left;
   }
   return { choice: left.find((choice) => choice.usual) ?? left[0], missed };

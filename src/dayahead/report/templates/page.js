@@ -1,8 +1,8 @@
 // Shows what the address asks for, and turns clicks and choices into addresses.
 
-const MENUS = { books: "Markets", baseline: "Compare with", instance: "Market", scenario: "Scenario" };
+const MENUS = { markets: "Markets", baseline: "Compare with", instance: "Market", scenario: "Scenario" };
 // The keys that get a menu beside the heading. Scenarios have links of their own.
-const menuKeys = (view) => ({ day: ["instance", "scenario"], scenarios: ["books"] })[view] ?? KEYS[view];
+const menuKeys = (view) => ({ day: ["instance", "scenario"], scenarios: ["markets"] })[view] ?? KEYS[view];
 let panel;
 // The choice that is on the screen.
 let shown = {};
@@ -18,7 +18,7 @@ function follow(link) {
   const now = parseAddress(location.hash).state;
   const kept = Object.fromEntries(KEPT.map((key) => [key, now[key]]));
   // A day belongs to its kind. Scenarios of another kind only stood in, and choose nothing.
-  if (shown.instance) kept.books = shown.books === choices.answer[0].books ? "" : shown.books;
+  if (shown.instance) kept.markets = shown.markets === choices.answer[0].markets ? "" : shown.markets;
   if (view === "scenarios") kept.rule = now.rule;
   go(addressOf(view, { ...kept, ...state }));
 }
@@ -32,7 +32,7 @@ function menu(view, key, earlier) {
   select.value = shown[key];
   select.addEventListener("change", () => {
     // Another menu's value must not overrule this one.
-    const later = view === "scenarios" ? { scenario: "" } : view === "day" ? { instance: shown.instance, books: "" } : {};
+    const later = view === "scenarios" ? { scenario: "" } : view === "day" ? { instance: shown.instance, markets: "" } : {};
     go(addressWith({ ...later, [key]: select.value }));
   });
   return element("label", {}, MENUS[key], select);

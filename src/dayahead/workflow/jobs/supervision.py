@@ -16,6 +16,7 @@ from resource import struct_rusage
 from typing import NoReturn, Self, TextIO
 
 from dayahead.storage.files import read_json
+from dayahead.storage.layout import RESULT_STATUSES
 from dayahead.workflow.fingerprints import TRY_AGAIN, recording
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -77,7 +78,7 @@ def supervise(job: Job, work: Work, record_failure: Callable[[str], None]) -> in
         return 0
     # By hand there is no report to carry a failure, so the exit code does.
     stored = read_json(job.result)
-    succeeded = stored["status"] in ("converted", "optimal", "feasible")
+    succeeded = stored["status"] in ("converted", *RESULT_STATUSES)
     return 0 if succeeded else _fail(job, stored["message"])
 
 

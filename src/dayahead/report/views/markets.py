@@ -17,7 +17,10 @@ from dayahead.report.text import CENT
 from dayahead.report.views.view import View, render
 
 
-def answer_view(group: Group, accounts: Accounts, scenarios: Sequence[str]) -> View:
+def answer_view(
+    group: Group, accounts: Accounts, scenarios: Sequence[str], unread: Sequence[Case]
+) -> View:
+    """`unread` are the markets of no known kind, which may well belong with these."""
     runs = [run for each in group.totals for run in each.runs]
     return render(
         "answer",
@@ -26,6 +29,7 @@ def answer_view(group: Group, accounts: Accounts, scenarios: Sequence[str]) -> V
         findings=findings(group) if group.totals else [],
         scenarios=scenarios,
         ways=accounts.known_ways(group.common),
+        unread=unread,
         telling=most_telling(group),
         loose_prices=any(
             (r.prices["price_high"] - r.prices["price_low"]).max() >= CENT for r in runs
@@ -71,7 +75,7 @@ def checks_view(group: Group) -> View:
     comparison = published.published_table(group.cases)
     builders = (paper.welfare_table, paper.paradox_table, paper.run_time_table)
     charts = {
-        "published_errors": across.published_errors(group),
+        "published_errors": across.published_errors(group) if len(group.cases) > 1 else None,
         "paradoxes": totals.paradoxes(group),
         "run_times": across.run_times(group),
     }
