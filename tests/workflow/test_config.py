@@ -93,6 +93,19 @@ def test_the_docs_name_every_key():
     [
         ("strict: no\ntime_limt: 5", "row 2: time_limt: unknown key; did you mean `time_limit`?"),
         ("rules: [chp, europe]", "row 1: rules: `europe` is no rule; did you mean `european`?"),
+        (
+            "omie:\n  from: 01/06/2025\n  to: 2025-06-30",
+            "row 2: omie.from: expected a day with the",
+        ),
+        ("omie: {from: 2025-06-01, to: 2025-06-31}", "omie.to: there is no day 2025-06-31"),
+        ("omie: {from: 2025-06-02, to: 2025-06-01}", "`to` (2025-06-01) is before `from`"),
+        ("omie: {from: 2025-06-01, to: 2052-06-01}", "omie: these are 9,863 days"),
+        ("omie: {from: 2025-06-01}", "row 1: omie: `to` is missing"),
+        ("omie: {form: 2025-06-01, to: 2025-06-01}", "omie.form: unknown key; did you mean `from`"),
+        ("omie: 2025-06-01", "omie: expected a section"),
+        ("omie:\nfrom: 2025-06-01", "row 2: from: unknown key; it belongs under `omie`"),
+        ("omie: {from: 2025-06-01, to: 2025-06-01, rules: ip}", "it belongs at the top level"),
+        ("omie_source: www.omie.es", "omie_source: expected the address of a site"),
         ("engine: pyomp", "`pyomp` is no engine; did you mean `pyomo`?"),
         (
             "rule_options:\n  ipp: {}",
@@ -186,27 +199,3 @@ def test_results_may_not_lie_among_the_instances(load):
 )
 def test_two_dates_are_the_days_from_one_to_the_other(load, text):
     assert [str(day) for day in load(text).omie.days] == ["2025-06-01", "2025-06-02", "2025-06-03"]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (
-            "omie:\n  from: 01/06/2025\n  to: 2025-06-30",
-            "row 2: omie.from: expected a day with the",
-        ),
-        ("omie: {from: 2025-06-01, to: 2025-06-31}", "omie.to: there is no day 2025-06-31"),
-        ("omie: {from: 2025-06-02, to: 2025-06-01}", "`to` (2025-06-01) is before `from`"),
-        ("omie: {from: 2025-06-01, to: 2052-06-01}", "omie: these are 9,863 days"),
-        ("omie: {from: 2025-06-01}", "row 1: omie: `to` is missing"),
-        ("omie: {form: 2025-06-01, to: 2025-06-01}", "omie.form: unknown key; did you mean `from`"),
-        ("omie: 2025-06-01", "omie: expected a section"),
-        ("omie:\nfrom: 2025-06-01", "row 2: from: unknown key; it belongs under `omie`"),
-        ("omie: {from: 2025-06-01, to: 2025-06-01, rules: ip}", "it belongs at the top level"),
-        ("omie_source: www.omie.es", "omie_source: expected the address of a site"),
-    ],
-)
-def test_a_wrong_range_or_source_is_refused(load, text, message):
-    with pytest.raises(InputError) as caught:
-        load(text)
-    assert message in "\n".join(map(str, caught.value.faults))

@@ -70,10 +70,10 @@ def parse_prices(data: bytes, file: str) -> Prices:
     days: dict[date, dict[int, float | None]] = defaultdict(dict)
     for number, (start, price) in enumerate(zip(times, prices, strict=True), 1):
         if not (_is_number(start, _LAST_SECOND) and start >= 0 and start % _QUARTER == 0):
-            cause = f"time {number} is {str(start)[:40]!r}, which starts no quarter of an hour"
+            cause = f"time {number} is {start!r:.40}, and not the Unix time of a quarter-hour"
             raise refusal(file, cause)
         if not (price is None or _is_number(price, MAX_MAGNITUDE)):
-            raise refusal(file, f"price {number} is {str(price)[:40]!r}, which is not a price")
+            raise refusal(file, f"price {number} is {price!r:.40}, which is not a price")
         day = days[datetime.fromtimestamp(start, MADRID).date()]
         if day.setdefault(int(start), price) != price:
             raise refusal(file, f"time {number} comes twice, with different prices")
