@@ -105,7 +105,7 @@ def test_an_unknown_key_stops_the_run_without_a_traceback(empty):
 
 
 def test_a_folder_without_instances_gives_a_warning_and_an_empty_summary(empty):
-    assert "there are no instances in resources/instances" in empty.run(TABLE).closing
+    assert "there are no markets in resources/instances" in empty.run(TABLE).closing
     assert empty.rows() == []
 
 

@@ -10,8 +10,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from dayahead.clearing.request import described
 from dayahead.errors import UnsupportedError
+from dayahead.given import described
 
 PathLike = str | os.PathLike[str]
 _Arguments = ParamSpec("_Arguments")

@@ -12,8 +12,8 @@ import pandas as pd
 from dayahead import readers, scenarios
 from dayahead.api.arguments import PathLike, checked_name, checked_path, public, warn
 from dayahead.api.result import Result
-from dayahead.clearing.request import described
 from dayahead.errors import Fault, UnsupportedError
+from dayahead.given import described
 from dayahead.market import Market
 from dayahead.readers.frames import Frames, read_frames, validate_frames
 from dayahead.readers.instance import safe_id

@@ -12,8 +12,9 @@ import pandas as pd
 
 from dayahead.api.arguments import PathLike, checked_name, public
 from dayahead.api.picture import Picture
-from dayahead.clearing.request import as_list, described, require_known
+from dayahead.clearing.request import require_known
 from dayahead.errors import UnsupportedError
+from dayahead.given import as_list, described
 from dayahead.market import Market
 from dayahead.market.outcome import Outcome
 from dayahead.phrases import count, plain

@@ -10,10 +10,10 @@ from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from dayahead.errors import UnsupportedError
+from dayahead.given import LONGEST_QUOTE, as_list, described
 from dayahead.phrases import listed
 from dayahead.pricing.catalogue import RULES
 from dayahead.pricing.options import ENGINES, Options
-from dayahead.scenarios.given import LONGEST_QUOTE, as_list, described
 
 if TYPE_CHECKING:
     from dayahead.market import Market

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from dayahead.errors import Fault, InputError
-from dayahead.scenarios.given import as_list, is_list, quoted
+from dayahead.given import as_list, is_list, quoted
 from dayahead.scenarios.values import Section, cause_of, decimal, distinct, nearest, share
 
 SWEEPABLE = (

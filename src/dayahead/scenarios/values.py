@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
 
-from dayahead.scenarios.given import as_list, native, quoted
+from dayahead.given import as_list, native, quoted
 
 
 class Section(BaseModel):

@@ -54,7 +54,7 @@ def test_cuts_fixings_and_reinsertion_keep_the_optimum(make):
 
 @pytest.mark.parametrize("network", ["lines", "dc", "flow_based"])
 def test_the_priced_tree_alone_keeps_the_optimum(network, monkeypatch):
-    for name in ("_NODES_ON_CURVES", "_NODES_ALONE", "_NODES_ALONE_WITH_CUTS"):
+    for name in ("_NODES_WITHOUT_NETWORK", "_NODES_ALONE", "_NODES_ALONE_WITH_CUTS"):
         monkeypatch.setattr(race, name, 0)
     favour(monkeypatch, lambda racing: racing._priced)
     books = [paradox_market(seed, blocks=6, network=network) for seed in range(20)]
