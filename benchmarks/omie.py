@@ -1,7 +1,7 @@
 """Real OMIE days from raw files to verified prices, and how reading grows with the rows.
 
 Each day is cleared by `dayahead clear` under the rule in force. The fastest of three runs counts,
-unless --repeats says otherwise.
+unless --repeat says otherwise.
 """
 
 import time
@@ -74,17 +74,17 @@ def cpu_seconds_to_read(folder: Path) -> float:
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     add_data_argument(parser)
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each measurement")
+    parser.add_argument("--repeat", type=int, default=3, help="runs of each measurement")
     args = parser.parse_args()
     folder = args.data / "omie"
     print_machine()
     with TemporaryDirectory() as scratch:
         header = ["day", "rule", "status", "steps", "welfare (EUR)", "published prices matched"]
         header += ["pricing (s)", "whole process (s)", "CPU (s)", "peak (MB)"]
-        print_table(header, replay(folder, Path(scratch), args.repeats))
+        print_table(header, replay(folder, Path(scratch), args.repeat))
     with TemporaryDirectory() as scratch:
         header = ["copies of a day", "steps", "reading (CPU s)", "times the first"]
-        print_table(header, reading(folder, Path(scratch), args.repeats))
+        print_table(header, reading(folder, Path(scratch), args.repeat))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,4 @@
-"""What a real day costs in the workflow, now and at an earlier commit.
-
-On the machine of docs/internals/benchmarks.md, the default baseline 595671a takes 69 s for 36 days
-and leaves 233 MB. It needs 3.54 s of CPU per day, and 3.37 s per added day.
-"""
+"""What a real day costs in the workflow, now and at an earlier commit."""
 
 import compileall
 import shutil

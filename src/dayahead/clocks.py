@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 # In hours, on the days when the clock changes.
 SHORTEST_DAY, LONGEST_DAY = 23, 25
 # Europe's three clocks, each with its summer time. Not every system still has these names.
-EUROPEAN = {"CET": "Europe/Brussels", "WET": "Europe/Lisbon", "EET": "Europe/Athens"}
+EUROPEAN_ZONES = {"CET": "Europe/Brussels", "WET": "Europe/Lisbon", "EET": "Europe/Athens"}
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])([01]?\d)(?::?([0-5]\d))?")
 
 
@@ -20,7 +20,7 @@ def zone_named(name: str) -> tzinfo | None:
         ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
         return timezone(-ahead if offset[1] == "-" else ahead)
     try:
-        return ZoneInfo(EUROPEAN.get(key, name))
+        return ZoneInfo(EUROPEAN_ZONES.get(key, name))
     except (KeyError, ValueError, OSError):
         spelled = (known for known in available_timezones() if known.lower() == name.lower())
         return next(map(ZoneInfo, spelled), None)

@@ -92,7 +92,7 @@ def test_a_stored_run_is_explained_with_the_runs_beside_it(tmp_path):
 
 
 def test_what_ran_in_earlier_releases_still_does():
-    with pytest.warns(UserWarning, match="the instance 'x' is ignored"):
+    with pytest.warns(UserWarning, match="instance='x' is ignored"):
         result = dayahead.clear(dayahead.read_market(PLAIN), "ip", instance="x", progress=False)
     assert result.summary["welfare"] == 600
     assert dayahead.validate("x" * 300)

@@ -73,7 +73,7 @@ def test_a_missing_border_is_a_warning_on_stderr(clear):
 
 
 def test_one_of_several_instances_must_be_named(clear, instances):
-    assert clear(instances).refused("instances; choose one of example-1-1")
+    assert clear(instances).refused("markets; choose one of example-1-1")
     assert clear(instances, "--instance", "example-2").code == 0
 
 
@@ -100,7 +100,7 @@ def test_a_bad_option_is_refused_before_anything_is_written(clear, example, opti
     [
         ({"orders": saved.ORDERS.replace("300", "dear")}, "invalid_input", "orders.csv, row 2"),
         ({"orders": saved.ORDERS, "exchanges": UNSERVED}, "infeasible", "cannot serve"),
-        ({}, "invalid_input", "no instance found"),
+        ({}, "invalid_input", "no market found"),
     ],
 )
 def test_a_failure_replaces_an_earlier_result_by_its_cause(clear, example, tables, status, cause):

@@ -125,11 +125,11 @@ def test_bad_instances_are_found_and_fail_only_when_read(tmp_path):
 def test_a_path_must_mean_one_instance(tmp_path):
     with pytest.raises(InputError, match="no such file or folder"):
         read_market(tmp_path / "absent")
-    with pytest.raises(InputError, match="no instance found"):
+    with pytest.raises(InputError, match="no market found"):
         read_market(tmp_path)
     save(tmp_path / "a", orders=ORDERS)
     save_workbook(tmp_path / "b.xlsx", orders=SHEET)
-    with pytest.raises(InputError, match="holds 2 instances; choose one of a, b"):
+    with pytest.raises(InputError, match="holds 2 markets; choose one of a, b"):
         read_market(tmp_path)
     assert read_market(tmp_path, "a").name == read_market(tmp_path / "a/orders.csv").name == "a"
 

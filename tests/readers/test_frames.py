@@ -179,7 +179,7 @@ def test_several_days_are_chosen_by_instance(kind):
     assert (market.name, market.steps.quantity.tolist()) == ("tables-2025-03-02", [1, -2, 3, -4])
     with pytest.raises(InputError, match="hold 2 days; choose one with instance=, from 2025-03-01"):
         read_frames(frame)
-    with pytest.raises(InputError, match="no instance named '2025-03-03'"):
+    with pytest.raises(InputError, match="no market named '2025-03-03'"):
         read_frames(frame, "2025-03-03")
     assert faults(frame.replace({"quantity": {4: np.nan}})) == [
         "tables-2025-03-02: orders (by iloc), row 7: quantity is empty, and needs a number"

@@ -1,4 +1,4 @@
-"""Varied markets under the rules: the manual's worked example, and random markets."""
+"""Varied markets under the rules: the example of docs/reference/scenarios.md, and random ones."""
 
 from dataclasses import replace
 
@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from dayahead.clearing.run import clear_verified, run_rule
-from dayahead.generate import generate_market
 from dayahead.pricing.catalogue import RULES
 from dayahead.readers import read_market
 from dayahead.report.study import run_tables
@@ -15,7 +14,12 @@ from dayahead.scenarios import vary
 from dayahead.storage.markets import load_market
 from dayahead.verify import verify_folder
 from dayahead.workflow.config_layers import load_config
-from tests.support.random_markets import exchange_market, income_market, random_market
+from tests.support.random_markets import (
+    every_kind_of_order,
+    exchange_market,
+    income_market,
+    random_market,
+)
 from tests.workflow.harness import EXAMPLES, REPOSITORY
 
 # The price, and Coal's true profit, at markups of 0, 10, 20, 30 and 40%.
@@ -39,11 +43,6 @@ def test_the_shipped_overbidding_sweep(rule):
         profits.append(units.true_profit["Coal"])
     assert prices == pytest.approx(BY_HAND[rule][0])
     assert profits == pytest.approx(BY_HAND[rule][1])
-
-
-def every_kind_of_order(seed):
-    kinds = dict(interpolated=0.5, long=0.3, storage=2, patterns=2)
-    return generate_market("blocks", seed, zones=2, periods=4, bids=4, steps=96, **kinds)
 
 
 def addition_for(market):

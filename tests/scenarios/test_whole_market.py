@@ -8,7 +8,6 @@ import pytest
 
 from dayahead.clearing.run import clear_verified
 from dayahead.errors import InputError
-from dayahead.generate import generate_market
 from dayahead.market import Constraints, Kind, NodePrices
 from dayahead.market.stores import stores_of
 from dayahead.readers import read_market
@@ -17,7 +16,7 @@ from dayahead.scenarios.apply import change_market
 from tests.readers.omie import made_up
 from tests.readers.omie.made_up import Offer, flat
 from tests.support.books import bid, block, book, buy, line, sell, store
-from tests.support.random_markets import random_market
+from tests.support.random_markets import every_kind_of_order, random_market
 from tests.workflow.harness import REPOSITORY
 
 ADDITIONS = REPOSITORY / "resources" / "additions"
@@ -210,11 +209,6 @@ def test_a_changed_book_says_so_and_is_not_compared_with_published_prices():
     )
     assert len(changed.published_prices) == 0
     assert market.steps.quantity.tolist() == [-10, 6]
-
-
-def every_kind_of_order(seed):
-    kinds = dict(interpolated=0.5, long=0.3, storage=2, patterns=2)
-    return generate_market("blocks", seed, zones=2, periods=4, bids=4, steps=96, **kinds)
 
 
 @pytest.mark.parametrize(

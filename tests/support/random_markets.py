@@ -7,6 +7,7 @@ from random import Random
 
 import numpy as np
 
+from dayahead.generate import generate_market
 from dayahead.market import NONE, Constraints, Exchanges, Factors, Kind, NodePrices
 from dayahead.market.participants import participant_of
 from tests.support.books import bid, block, book, buy, line, sell, store, table
@@ -415,3 +416,8 @@ def _flow_based(dice):
 def _mixed(dice):
     """A flow-based domain, with some DC lines beside it."""
     return _flow_based(dice) | dict(lines=[k for k in _dc(dice)["lines"] if dice.chance(0.4)])
+
+
+def every_kind_of_order(seed):
+    kinds = dict(interpolated=0.5, long=0.3, storage=2, patterns=2)
+    return generate_market("blocks", seed, zones=2, periods=4, bids=4, steps=96, **kinds)

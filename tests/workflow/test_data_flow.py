@@ -81,7 +81,7 @@ def test_by_hand_a_failure_is_an_exit_code_and_other_files_stay(built):
 
     assert price("results/instances/two", "ip") == (0, "")
     assert price("results/instances/two", "ipp")[0] == 1
-    assert "is not a converted instance" in price("results/instances/too", "ip")[1]
+    assert "is not a converted market" in price("results/instances/too", "ip")[1]
     assert mine.exists()
 
 

@@ -49,8 +49,8 @@ def test_two_scenarios_never_share_a_folder():
 def test_a_mistyped_instance_is_named_with_the_nearest():
     config = Config(scenarios={"free": {"instances": ["omie-*", "onw", "far"], "ramps": False}})
     assert list(grid.unmatched_names(config, INSTANCES)) == [
-        "scenario `free` names `onw`, and no instance is called so (the nearest is `own`)",
-        "scenario `free` names `far`, and no instance is called so",
+        "scenario `free` names `onw`, and no market is called so (the nearest is `own`)",
+        "scenario `free` names `far`, and no market is called so",
     ]
 
 

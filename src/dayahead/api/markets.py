@@ -49,7 +49,7 @@ def read_market(path: Source, instance: InstanceName = None) -> Market:
     if not isinstance(source, Market):
         return read_frames(source, name)
     if name not in (None, source.name, safe_id(source.name), str(source.date)):
-        warn([f"The market is {source.name}, so the instance {name!r} is ignored."])
+        warn([f"The market is {source.name}, so instance={name!r} is ignored."])
     return source
 
 
@@ -67,7 +67,7 @@ def vary(market: Source, *, instance: InstanceName = None, **scenario_keys: Any)
     """The market as a scenario changes it. The one that is given stays as it is.
 
     The keys are those of a scenario in config.yaml, with one value each. `add` also takes a
-    DataFrame of orders, or a dict of tables. The new market's name ends in "(varied)".
+    DataFrame of orders or of storage, or a dict of tables. The new name ends in "(varied)".
 
         vary(market, who={"technology": "Nuclear"}, quantity_scale=0)
     """

@@ -87,10 +87,19 @@ def generate(
     seed: Annotated[
         int, typer.Option(metavar="N", help="The same seed gives the same market.")
     ] = 1,
-    zones: Annotated[int | None, _size("Bidding zones.")] = None,
-    periods: Annotated[int | None, _size("Periods of the day.")] = None,
-    bids: Annotated[int | None, _size("Non-convex orders.")] = None,
-    steps: Annotated[int | None, _size("Convex steps in the whole market.")] = None,
+    zones: Annotated[int | None, _size("Bidding zones. Default: 2, or 4 for blocks.")] = None,
+    periods: Annotated[int | None, _size("Periods of the day. Default: 24.")] = None,
+    bids: Annotated[
+        int | None,
+        _size(
+            "Non-convex orders; a flexible one or a large family counts once. "
+            "Default: 90, or 300 for blocks."
+        ),
+    ] = None,
+    steps: Annotated[
+        int | None,
+        _size("Convex steps in all. Default: 96 per zone and period, or 200 for blocks."),
+    ] = None,
     network: Annotated[
         str, typer.Option(metavar="NAME", help="lines, flow_based or dc.")
     ] = "lines",

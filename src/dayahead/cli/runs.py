@@ -15,9 +15,9 @@ from dayahead.clearing.request import (
     usual_rules,
 )
 from dayahead.cli import arguments
-from dayahead.cli.figures import remarks, show_summary
 from dayahead.cli.messages import show, show_notes, show_warnings
 from dayahead.cli.progress import ProgressLine
+from dayahead.cli.summary import remarks, show_summary
 from dayahead.errors import DayaheadError, InputError
 from dayahead.pricing.catalogue import PAPER_RULES, RULES
 from dayahead.pricing.options import Options

@@ -9,8 +9,8 @@ import numpy as np
 
 from dayahead.arrays import Bools, Floats
 from dayahead.clearing.comparison import Attempt
-from dayahead.cli.figures import amount, figures, title
 from dayahead.cli.messages import describe, show
+from dayahead.cli.summary import amount, figures, title
 from dayahead.market import Market
 from dayahead.phrases import plain
 from dayahead.pricing.catalogue import RULES

@@ -6,6 +6,8 @@ import numpy as np
 
 from dayahead.market import NONE, Kind, Market
 
+# A smaller sale is rounding, and does not make a bid owe its fixed term.
+SOLD_MWH = 1e-6
 CONVERSION_NOTE = (
     "{count} minimum income bids were converted to the paper's kind: the fixed term is a start-up "
     "cost and step prices are raised to the variable term. `european_mic` applies the true "

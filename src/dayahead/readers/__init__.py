@@ -40,8 +40,8 @@ def choose_instance(path: Path | str, instance: str | None) -> tuple[Instance, t
         held = listed([one.name for one in found.instances])
         if not chosen:
             _raise_faults_of_days(found.instances, instance or "")
-            raise refusal(str(path), f"it has no instance named {instance!r}, only {held}")
-        raise refusal(str(path), f"it holds {len(chosen)} instances; choose one of {held}")
+            raise refusal(str(path), f"it has no market named {instance!r}, only {held}")
+        raise refusal(str(path), f"it holds {len(chosen)} markets; choose one of {held}")
     return chosen[0], found.warnings
 
 

@@ -68,7 +68,7 @@ def locate(path: Path | str) -> Discovery:
             found = replace(found, warnings=_remarks_on(path))
     if not found.instances:
         cause = (
-            "no instance found; expected the tidy tables (orders.csv, curves.csv or an xlsx "
+            "no market found; expected the tidy tables (orders.csv, curves.csv or an xlsx "
             "workbook), the paper's six CSV files, or OMIE's CAB and DET files"
         )
         raise refusal(_printable(str(path)), "; ".join([cause, *found.warnings[:3]]))

@@ -37,7 +37,7 @@ def read_frames(frames: Frames, instance: str | None = None) -> Market:
     if instance is None:
         cause = f"they hold {len(days)} days; choose one with instance=, from {held}"
         raise refusal(NAME, cause)
-    raise refusal(NAME, f"they have no instance named {instance!r}, only {held}")
+    raise refusal(NAME, f"they have no market named {instance!r}, only {held}")
 
 
 def validate_frames(frames: Frames) -> list[Fault]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dayahead.arrays import Bools, Floats, total_by
 from dayahead.market import Kind, Market
-from dayahead.market.income import as_paper_bids
+from dayahead.market.income import SOLD_MWH, as_paper_bids
 from dayahead.market.markups import without_markups
 from dayahead.market.outcome import Outcome
 from dayahead.market.participants import steps_of_buyers
@@ -15,8 +15,6 @@ from dayahead.report.rules import traits
 from dayahead.scenarios.omie_borders import french_steps
 
 SIDES = ("buyers", "sellers")
-# MWh. A smaller sale is rounding.
-_SOLD = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +100,7 @@ class Ledger:
                 return 0.0, 0.0
             return more_worth(as_paper_bids(true), as_paper_bids(market)), 0.0
         sold = self._per_bid(outcome.dispatch.accepted * ~market.steps.stays) * market.hours
-        fixed = market.bids.fixed_cost * (sold > _SOLD) * (market.bids.kind == Kind.MIN_INCOME)
+        fixed = market.bids.fixed_cost * (sold > SOLD_MWH) * (market.bids.kind == Kind.MIN_INCOME)
         terms = more_worth(true, as_paper_bids(true)) + self._of_bids(fixed, outcome)
         return more_worth(true, market), terms
 

@@ -50,7 +50,7 @@ def unmatched_names(config: Config, instances: Iterable[Instance]) -> Iterator[s
             if not any(_matches(instance, pattern) for instance in instances):
                 near = get_close_matches(pattern, names, n=1)
                 hint = f" (the nearest is `{near[0]}`)" if near else ""
-                yield f"scenario `{name}` names `{pattern}`, and no instance is called so{hint}"
+                yield f"scenario `{name}` names `{pattern}`, and no market is called so{hint}"
 
 
 def _expand(name: str, scenario: Scenario) -> Iterator[Variant]:

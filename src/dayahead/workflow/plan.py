@@ -47,7 +47,7 @@ class Plan:
         self.folder = Path(config.instance_folder).expanduser()
         for ours in (Path("results"), *([DOWNLOADS] if config.omie else [])):
             if ours.resolve().is_relative_to(self.folder.resolve()):
-                cause = f"it holds {ours}/, whose markets would count as new instances"
+                cause = f"it holds {ours}/, whose files would be taken for new markets"
                 raise refusal("config", f"instance_folder: {cause}")
         self.variants = grid.variants(config)
         self.instances: dict[str, Instance] = {}
@@ -228,6 +228,7 @@ def _declarable(files: Iterable[Path]) -> list[str]:
     """A job's files, but for those that Snakemake would fail on. The job reads all.
 
     Besides odd names, it stops at a missing file, at a dangling link and at a date in the future.
+    So --dag and --report do not show such a file, but its fingerprint still watches it.
     """
     now = time.time()
     return [

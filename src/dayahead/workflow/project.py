@@ -34,7 +34,7 @@ def init_project(folder: Path | str) -> None:
             if not os.path.lexists(target):
                 _copy(source, target)
     except OSError as error:
-        raise DayaheadError(f"Cannot set up a project in {folder}: {error}") from error
+        raise DayaheadError(f"Cannot set up a study in {folder}: {error}") from error
 
 
 def run_workflow(args: list[str]) -> int:
@@ -67,7 +67,7 @@ def _expect_project() -> None:
     if not Path("config.yaml").exists() and not Path("resources/instances").exists():
         raise DayaheadError(
             f"{Path.cwd()} has neither config.yaml nor resources/instances. "
-            "Run `dayahead init` first, or change to your project's folder."
+            "Run `dayahead init` first, or change to your study's folder."
         )
 
 

@@ -35,7 +35,7 @@ def test_each_day_is_an_auction():
     }
     assert outcomes["several-days-2026-03-03"].summary["date"] == "2026-03-03"
     assert read_market(CASES / "several-days", "2026-03-03") == found["several-days-2026-03-03"]
-    with pytest.raises(InputError, match="it holds 2 instances; choose one"):
+    with pytest.raises(InputError, match="it holds 2 markets; choose one"):
         read_market(CASES / "several-days")
 
 

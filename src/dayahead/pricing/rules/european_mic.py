@@ -26,6 +26,7 @@ from dayahead.lp.polytope import Polytope, rows_only
 from dayahead.lp.region import EmptyRegionError
 from dayahead.lp.sparse import Entries
 from dayahead.market import NONE, Bids, Kind, Market, Steps
+from dayahead.market.income import SOLD_MWH
 from dayahead.pricing.auction import Auction, open_engine
 from dayahead.pricing.options import Options
 from dayahead.pricing.result import Pricing
@@ -51,8 +52,6 @@ RULE = Rule(
     income_condition=True,
 )
 
-# MWh. A smaller sale is rounding.
-_SOLD = 1e-6
 # From this many steps on, clearing each trial in full is slow, so `_screen` values the trials.
 _MANY_STEPS = 2_000
 # In a smaller market, every choice is tried for up to this many minimum income bids.
@@ -161,7 +160,7 @@ def _cleared(market: Market, withdrawn: Bools, options: Options, clock: Clock) -
 def _income_rows(market: Market, mwh: Floats) -> Polytope:
     """The income condition of every bid that sells, as rows over the prices."""
     bids, owner, volume = market.bids, market.steps.bid, per_bid(market, mwh)
-    selling = (bids.kind == Kind.MIN_INCOME) & (volume > _SOLD)
+    selling = (bids.kind == Kind.MIN_INCOME) & (volume > SOLD_MWH)
     rows = np.flatnonzero(np.append(selling, False)[owner] & (mwh > 0))
     mean_price = Entries(
         positions(selling)[owner[rows]], market.step_node[rows], mwh[rows] / volume[owner[rows]]
@@ -199,7 +198,7 @@ def _shortfall(market: Market, mwh: Floats, prices: Floats) -> Floats:
     """Per bid, what its income lacks if its steps sell `mwh`; 0 without a condition or a sale."""
     bids, volume = market.bids, per_bid(market, mwh)
     revenue = per_bid(market, mwh * prices[market.step_node])
-    applies = (bids.kind == Kind.MIN_INCOME) & (volume > _SOLD)
+    applies = (bids.kind == Kind.MIN_INCOME) & (volume > SOLD_MWH)
     return np.where(applies, bids.fixed_cost + bids.variable_cost * volume - revenue, 0.0)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 from zoneinfo import available_timezones
 
-from dayahead.clocks import EUROPEAN, zone_named
+from dayahead.clocks import EUROPEAN_ZONES, zone_named
 from dayahead.readers.tables.sheet import Sheet
 
 ADVICE = "name the market's clock in the table settings, as in `time_zone,Europe/Madrid`"
@@ -29,7 +29,7 @@ def infer_time_zone(moments: Sequence[datetime], sheet: Sheet) -> str:
 
 
 def _candidates(moment: datetime) -> Iterator[str]:
-    yield from EUROPEAN
+    yield from EUROPEAN_ZONES
     yield moment.isoformat()[-6:]
     yield from sorted(available_timezones())
 
@@ -58,5 +58,5 @@ def _behind_utc(moments: Sequence[datetime], sheet: Sheet) -> str:
 
 
 def _clocks_at_midnight(moment: datetime) -> list[str]:
-    names = ("UTC", *EUROPEAN)
+    names = ("UTC", *EUROPEAN_ZONES)
     return [name for name in names if moment.astimezone(zone_named(name)).time() == time()]

@@ -46,7 +46,7 @@ class Disjunction:
 class Branch:
     """How a child of the priced LP came about, for its pseudocosts. See `priced/branching.py`."""
 
-    fault: int
+    violation: int
     subject: int
     side: int
     measure: float

@@ -1,7 +1,8 @@
 """HiGHS, which keeps the model between solves, and any other solver for the master problems.
 
 Linear programs always go to HiGHS: solution files can round a dispatch (CBC's to eight digits)
-until it no longer balances.
+until it no longer balances. Another solver gets the whole model each time, so its `_persistent`
+interface is no faster than its `_direct` one.
 """
 
 import logging

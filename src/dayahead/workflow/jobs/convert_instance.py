@@ -23,7 +23,7 @@ _FORMATS = ("tidy", "paper", "omie", "stored", "mixed")
 def main() -> int:
     parser = job_parser(__doc__, supervised=True)
     parser.add_argument("files", nargs="*", type=Path, help="the market's raw files")
-    parser.add_argument("--name", required=True, help="the instance's name")
+    parser.add_argument("--name", required=True, help="the market's name")
     parser.add_argument("--format", required=True, choices=_FORMATS)
     parser.add_argument("--day", default="", metavar="YYYY-MM-DD", help="if the files hold several")
     parser.add_argument("--surveys", type=Path, help="where planning kept the days that it read")

@@ -1,5 +1,8 @@
 """Clear one stored market under one rule, and verify the result. A failure becomes its status."""
 
+# Imports take longer than clearing a real day, so this job must not load pandas, nor Pyomo unless
+# that is its engine. To profile it, run its command by hand under a profiler that follows forks.
+
 import json
 import math
 from argparse import Namespace
@@ -93,7 +96,7 @@ def _parse_arguments() -> Namespace:
     scenario.add_argument("--sweep-parameter", metavar="KEY")
     args = parser.parse_args()
     if not (args.instance / CONVERSION).is_file():
-        parser.error(f"{args.instance} has no {CONVERSION}, so it is not a converted instance")
+        parser.error(f"{args.instance} has no {CONVERSION}, so it is not a converted market")
     return args
 
 

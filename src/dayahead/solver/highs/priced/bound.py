@@ -11,7 +11,7 @@ from dayahead.arrays import Bools, Floats
 from dayahead.lp.certified import CertifiedLP, Optimum
 from dayahead.solver.clock import Clock
 from dayahead.solver.highs.open_nodes import Branch, Limits, State, fixed_by_reduced_costs
-from dayahead.solver.highs.priced.branching import Candidates, Fault, Faults, Pseudocosts
+from dayahead.solver.highs.priced.branching import Candidates, Pseudocosts, Violation, Violations
 from dayahead.solver.highs.priced.duality import Duality
 from dayahead.solver.highs.priced.model import PricedModel
 from dayahead.solver.highs.priced.ranges import Ranges
@@ -49,7 +49,7 @@ class PricedBound:
         self._implications, self._clock = root.implications, clock
         self._model = model
         self._duality = duality = Duality(model, root.formulation)
-        self._ranges, self._faults = Ranges(model), Faults(model, duality)
+        self._ranges, self._violations = Ranges(model), Violations(model, duality)
         self._bids, self._constant = model.program.bids, model.program.constant
         polytope, objective = model.builder.built()
         self._columns = len(objective)
@@ -86,13 +86,13 @@ class PricedBound:
         if self._is_cut_off(optimum, own, forced, narrowed):
             return Verdict(value, state, narrowed, [(state, narrowed)])
 
-        candidates = self._faults.candidates(optimum, own)
+        candidates = self._violations.candidates(optimum, own)
         commitment = (state == 1) * 1.0
         commitment[self._bids] = optimum.values[: len(own)]
-        is_complete = bool((candidates.fault > Fault.LOSS).all())
+        is_complete = bool((candidates.violation > Violation.LOSS).all())
         verdict = Verdict(value, state, narrowed, [], commitment > 0.5, is_complete)
         # Pairs and curves can be split almost without end. Few bids are sooner decided one by one.
-        if len(candidates.fault) and len(limits.pairs) < _PAIRS_PER_BID * (own == FREE).sum():
+        if len(candidates.violation) and len(limits.pairs) < _PAIRS_PER_BID * (own == FREE).sum():
             verdict.children.extend(
                 self._children(verdict, optimum, commitment, candidates, cutoff)
             )
@@ -110,7 +110,7 @@ class PricedBound:
         for _ in range(_CUT_ROUNDS * self._duality.is_joined.any()):
             if not isinstance(optimum, Optimum):
                 break
-            gap, areas = optimum.bound - cutoff, self._faults.contested(optimum, own)
+            gap, areas = optimum.bound - cutoff, self._violations.contested(optimum, own)
             if not (cuts := self._duality.cuts(optimum, own == FREE, areas, _WORTH_A_CUT * gap)):
                 break
             self._lp.add_cuts(*cuts)
@@ -164,7 +164,7 @@ class PricedBound:
     def _is_cut_off(self, optimum: Optimum, own: State, forced: Bools, limits: Limits) -> bool:
         """Whether narrowing has removed the optimum, so that the node is worth solving again."""
         x, model = optimum.values, self._model
-        loses = self._faults.profits(optimum, x[model.prices]) < -1e-3
+        loses = self._violations.profits(optimum, x[model.prices]) < -1e-3
         return bool(
             (np.abs(own - x[: len(own)])[own != FREE] > 1e-6).any()
             or (x[model.weights[~self._ranges.allowed(limits)]] > 1e-6).any()
@@ -180,17 +180,19 @@ class PricedBound:
         cutoff: float,
     ) -> list[tuple[State, Limits]]:
         best, falls = self._pseudocosts.best(candidates, verdict.bound - cutoff)
-        fault, subject = int(candidates.fault[best]), int(candidates.subject[best])
+        violation, subject = int(candidates.violation[best]), int(candidates.subject[best])
         own, states = verdict.limits, (verdict.state, verdict.state)
-        if fault == Fault.CURVE:
+        if violation == Violation.CURVE:
             first, last = own.first.copy(), own.last.copy()
-            first[subject] = last[subject] = self._faults.vertex_to_split_at(optimum, subject)
+            first[subject] = last[subject] = self._violations.vertex_to_split_at(optimum, subject)
             limits = [replace(own, last=last), replace(own, first=first)]
-        elif fault == Fault.PAIR:
+        elif violation == Violation.PAIR:
             limits = [replace(own, pairs=(*own.pairs, (subject, side))) for side in (0, 1)]
         else:
             limits = [own, own]
             states = self._implications.branches(verdict.state, commitment, self._bids[subject])
         measure = candidates.measure[:, best]
-        branches = [Branch(fault, subject, side, measure[side], verdict.bound) for side in (0, 1)]
+        branches = [
+            Branch(violation, subject, side, measure[side], verdict.bound) for side in (0, 1)
+        ]
         return [(states[k], replace(limits[k], branch=branches[k])) for k in np.argsort(falls)]

@@ -1,6 +1,6 @@
 """What the priced LP's optimum still gets wrong, and which of that to branch on.
 
-A *fault* is a condition that the optimum violates. Each candidate has a measure of its fault for
+Each candidate is a condition that the optimum violates, with a measure of the violation for
 either child. Pseudocosts turn measures into expected falls of the bound: they are the falls seen
 per unit of measure, for that candidate or for its kind.
 """
@@ -17,11 +17,11 @@ from dayahead.solver.highs.priced.duality import Duality
 from dayahead.solver.highs.priced.model import PricedModel
 from dayahead.solver.program import FREE
 
-# EUR per hour, and MW or EUR/MWh. Less is no fault.
+# EUR per hour, and MW or EUR/MWh. Less is no violation.
 _SMALL, _TINY = 1e-3, 1e-5
 
 
-class Fault(IntEnum):
+class Violation(IntEnum):
     FRACTION = 0
     # A free bid is accepted, and loses.
     LOSS = 1
@@ -34,14 +34,14 @@ class Fault(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    fault: Ints
+    violation: Ints
     # The position of the bid, pair or node.
     subject: Ints
     # 2 x candidates. The children: rejected and accepted; bound met and dual 0; lower and higher.
     measure: Floats
 
 
-class Faults:
+class Violations:
     def __init__(self, model: PricedModel, duality: Duality) -> None:
         self._model, self._duality, program = model, duality, model.program
         count, vertices = len(program.bids), program.vertices
@@ -88,11 +88,11 @@ class Faults:
         ]
         # Where there are duality cuts, they mend the rest once the bids are decided.
         if self._duality.is_joined.any() and any(
-            len(subject) for subject, _ in parts[: Fault.PAIR]
+            len(subject) for subject, _ in parts[: Violation.PAIR]
         ):
-            parts = parts[: Fault.PAIR]
-        fault = np.repeat(range(len(parts)), [len(subject) for subject, _ in parts])
-        return Candidates(fault, *(np.hstack(column) for column in zip(*parts, strict=True)))
+            parts = parts[: Violation.PAIR]
+        violation = np.repeat(range(len(parts)), [len(subject) for subject, _ in parts])
+        return Candidates(violation, *(np.hstack(column) for column in zip(*parts, strict=True)))
 
     def _of_bids(
         self, optimum: Optimum, state: State, involved: Bools
@@ -155,20 +155,20 @@ class Faults:
 
 class Pseudocosts:
     def __init__(self, subjects: int) -> None:
-        # Sums of falls and of measures, by child, fault and subject.
-        self._own = np.zeros((2, 2, len(Fault), subjects))
-        self._of_kind = np.full((2, 2, len(Fault)), 1e-6)
+        # Sums of falls and of measures, by child, violation and subject.
+        self._own = np.zeros((2, 2, len(Violation), subjects))
+        self._of_kind = np.full((2, 2, len(Violation)), 1e-6)
 
     def learn(self, branch: Branch, bound: float) -> None:
         seen = max(branch.parent_bound - bound, 0), branch.measure
-        self._own[:, branch.side, branch.fault, branch.subject] += seen
-        self._of_kind[:, branch.side, branch.fault] += seen
+        self._own[:, branch.side, branch.violation, branch.subject] += seen
+        self._of_kind[:, branch.side, branch.violation] += seen
 
     def best(self, candidates: Candidates, gap: float) -> tuple[int, Floats]:
         """The candidate with the greatest product of expected falls, and those falls."""
         measure = candidates.measure
-        fall, measured = self._own[:, :, candidates.fault, candidates.subject]
-        usual = (self._of_kind[0] / self._of_kind[1])[:, candidates.fault]
+        fall, measured = self._own[:, :, candidates.violation, candidates.subject]
+        usual = (self._of_kind[0] / self._of_kind[1])[:, candidates.violation]
         # The kind's rate counts as half an observation.
         weight = measure / 2 + 1e-12
         expected = measure * (fall + weight * usual) / (measured + weight)

@@ -16,7 +16,7 @@ from tests.api.projects import project
 from tests.readers import saved
 from tests.readers.omie import made_up
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "resources" / "instances" / "example-2"
 
 
@@ -146,7 +146,7 @@ def test_the_manual_names_every_call_and_its_examples_run(monkeypatch, capsys, t
 
 def test_european_alone_warns_where_it_is_not_the_exchanges_rule():
     market = dayahead.read_market(
-        Path(__file__).parents[1] / "resources/instances/omie-old-example"
+        Path(__file__).parents[2] / "resources/instances/omie-old-example"
     )
     with pytest.warns(UserWarning, match="exchange's rule for this market is `european_mic`"):
         dayahead.clear(market, "european")

@@ -1,4 +1,4 @@
-"""Books that others made, against figures that were computed elsewhere."""
+"""Markets that others made, against figures that were computed elsewhere."""
 
 from pathlib import Path
 

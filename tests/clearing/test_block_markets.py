@@ -1,4 +1,4 @@
-"""The reference books of fill-or-kill blocks, against figures that were computed elsewhere."""
+"""The reference markets of fill-or-kill blocks, against figures that were computed elsewhere."""
 
 import math
 import tarfile
