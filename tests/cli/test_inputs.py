@@ -20,13 +20,13 @@ def test_validate_lists_every_fault_of_every_instance(dayahead):
     assert "WARNING: not recognised, and ignored: notes.doc" in ended.err
     assert [f"orders.csv, row {row}" in ended.out for row in range(4, 8)] == [True] * 4
     assert "DET_20250415.1 is missing" in ended.out
-    assert "good: valid; 2 zones, 2 periods of 60 minutes, 2 steps, 0 bids" in ended.out
+    assert "good: valid; 2 zones, 2 periods of 60 minutes, 2 steps, 0 non-convex bids" in ended.out
 
 
 def test_validate_counts_a_long_step_once_and_a_store_as_no_bid(dayahead):
     orders = "zone,period,side,price,quantity,price_end,duration\nA,1,buy,9,1,5,3\nA,1,sell,2,1,,\n"
     saved.save(Path("book"), orders=orders, storage="bid,zone,power,energy\nS,A,1,2\n")
-    said = "2 steps (1 interpolated, 1 of several periods), 0 bids, 1 store"
+    said = "2 steps (1 interpolated, 1 of several periods), 0 non-convex bids, 1 store"
     assert said in dayahead("validate", "book").out
 
 

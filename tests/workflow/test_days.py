@@ -51,4 +51,6 @@ def test_the_exchanges_rule_joins_european_on_books_with_income_bids(empty):
     ]
     assert "not the exchange's rule" in rows[1]["labels"]
     assert "The exchange's rule for this market is `european_mic`" in rows[1]["notes"]
-    assert "rule is european_mic, and not european, on omie-1990-01-16." in run.closing
+    assert (
+        "european_mic was run too on omie-1990-01-16, where it is the rule in force." in run.closing
+    )

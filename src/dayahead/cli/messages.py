@@ -20,7 +20,7 @@ def describe(market: "Market") -> str:
         count(len(market.zones), "zone"),
         f"{count(market.periods, 'period')} of {market.period_minutes} minutes",
         count(market.step_count, "step") + f" ({', '.join(among)})" * bool(among),
-        count(len(market.bids) - stores, "bid"),
+        count(len(market.bids) - stores, "non-convex bid"),
         count(stores, "store") * bool(stores),
         f"for {market.date}" * bool(market.date),
     ]

@@ -52,4 +52,5 @@ def _hint(market: Market, names: Names, name: str) -> str:
     if not len(names):
         return "This market has convex steps alone, and names no units."
     nearest = list(dict.fromkeys(map(title, names.nearest(name))))
-    return f"The nearest: {', '.join(nearest[:_OFFERED])}."
+    steps = " A convex step is explained only as part of its unit." * name.isdecimal()
+    return f"The nearest: {', '.join(nearest[:_OFFERED])}.{steps}"

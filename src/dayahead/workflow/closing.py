@@ -36,7 +36,9 @@ def _exchange_rule_lines(rows: Sequence[Summary]) -> list[str]:
     usual, own = exchange_rule(income_bids=False), exchange_rule(income_bids=True)
     names = {r["instance"] for r in rows if (r["rule"], r.get("exchange_rule")) == (usual, own)}
     markets = listed(sorted(names), _MOST_NAMES)
-    return [f"The exchange's rule is {own}, and not {usual}, on {markets}."] if names else []
+    return (
+        [f"Note: {own} was run too on {markets}, where it is the rule in force."] if names else []
+    )
 
 
 def _warning_lines(rows: Sequence[Summary]) -> list[str]:

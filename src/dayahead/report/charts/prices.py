@@ -132,15 +132,18 @@ def _curve_caption(market: Market) -> str:
     """It names only the kinds of order that the market has."""
     steps, has_storage = market.steps, bool(market.bids.is_storage.any())
     spanning = ["long steps"] * bool((steps.duration > 1).any()) + ["storage"] * has_storage
+    has_trade = len(market.zones) > 1 or len(market.exchanges) > 0
+    has_ramps = np.isfinite([market.bids.ramp_up, market.bids.ramp_down]).any()
     sentences = [
         f"Dashed curves are all that was offered{', except by storage' * has_storage}.",
         "Solid ones leave out rejected bids, and start with what takes any price: accepted "
         "blocks and minimum outputs.",
         f"They also start with the accepted volume of {' and '.join(spanning)}, which no single "
         "period's price decides." * bool(spanning),
-        "Both count imports as supply and exports as demand.",
+        "Both count imports as supply and exports as demand." * has_trade,
         "Slopes are interpolated steps." * bool(steps.rise.any()),
-        "Ramps and a rule's own way of pricing can move the price off the crossing.",
+        f"{'Ramps and a' if has_ramps else 'A'} rule's own way of pricing can move the price off "
+        "the crossing.",
         "Far from the price, neighbouring steps may be merged, at their mean price.",
     ]
     return " ".join(filter(None, sentences))
