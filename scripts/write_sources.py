@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from dayahead.retrieval.french import with_credit
 from dayahead.retrieval.omie_files import Holdings
 from dayahead.retrieval.provenance import sources_of, write_rows
 from dayahead.workflow.jobs.aggregation import building
@@ -15,4 +16,5 @@ if __name__ == "__main__":
     args = parser.parse_args()
     with building(args.out, args):
         days = Holdings().days(args.days).values()
-        write_rows(args.out, sources_of({file for day in days for file in day.files}))
+        rows = sources_of({file for day in days for file in day.files})
+        write_rows(args.out, map(with_credit, rows))

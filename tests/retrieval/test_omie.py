@@ -4,11 +4,12 @@ import hashlib
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from dayahead.retrieval import french
 from dayahead.retrieval.omie import retrieve_days
-from dayahead.retrieval.omie_files import FOLDER, Holdings, Need, load_failures
+from dayahead.retrieval.omie_files import FOLDER, Holdings, Need
 from dayahead.retrieval.provenance import RECORD, read_rows, sources_of
 from tests.support import mirror as faults
 from tests.support.mirror import LICENCE, PARIS, hasty, zipped
@@ -46,19 +47,21 @@ def publish(mirror, *days, version=1):
     mirror.files[UNITS] = (EXAMPLE / "LISTA_UNIDADES.csv").read_bytes()
 
 
+def lacks(*days):
+    """What each day still lacks, as planning sees it. Each has its message."""
+    held = Holdings()
+    found = {day: {need: held.failures.of(day, need) for need in held.lacks(day)} for day in days}
+    assert all(all(needs.values()) for needs in found.values())
+    return {day: needs for day, needs in found.items() if needs}
+
+
 @pytest.fixture
 def retrieve(mirror):
     def retrieve(*days):
-        """What each day still lacks. It must agree with what planning sees."""
         mirror.take_asked()
-        failures = retrieve_days(days, mirror.url, mirror.url, hasty())
-        assert load_failures() == failures
-        held = Holdings()
-        assert {day: set(held.lacks(day)) for day in days if held.lacks(day)} == {
-            day: set(needs) for day, needs in failures.items()
-        }
-        assert not held.strays and not list(FOLDER.glob(".*partial"))
-        return failures
+        retrieve_days(days, mirror.url, mirror.url, hasty())
+        assert not list(FOLDER.glob(".*partial"))
+        return lacks(*days)
 
     publish(mirror, FIRST, SECOND, JUNE)
     return retrieve
@@ -128,7 +131,7 @@ def test_a_month_that_is_not_published_costs_one_request(mirror, retrieve):
     failures = retrieve(*july)
     assert mirror.asked == ["cab_202507.zip"]
     (message,) = {failures[day][Need.BIDS] for day in july}
-    assert "not published yet" in message
+    assert "not published there" in message
     assert f"{mirror.url}/es/file-download?parents%5B0%5D=det&filename=det_202507.zip" in message
 
 
@@ -158,7 +161,6 @@ STRUCK = {
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("name", STRUCK)
 def test_a_failed_download_loses_nothing(mirror, retrieve, name, fault):
-    mirror.files["pdbf_tot_20250601.1"] = totals()
     retrieve(FIRST)
     mirror.faults[name] = [FAULTS[fault]] * 3
     failures = retrieve(FIRST, JUNE)
@@ -169,7 +171,6 @@ def test_a_failed_download_loses_nothing(mirror, retrieve, name, fault):
     mirror.faults.clear()
     assert retrieve(FIRST, JUNE) == {}
     assert name in mirror.asked and kept.isdisjoint(mirror.asked)
-    assert "pdbf_tot_20250601.1" not in mirror.asked
 
 
 def test_a_failure_blocks_no_other_day(mirror, retrieve):
@@ -233,9 +234,11 @@ def test_french_prices_with_a_hole_are_sought_again_for_that_day_alone(mirror, r
     assert {day: list(needs) for day, needs in retrieve(FIRST, SECOND).items()} == {
         SECOND: [Need.FRENCH]
     }
-    mirror.french[hole] = 12.5
+    mirror.french |= {hole: 12.5, hole + 3600: 99.0}
     assert retrieve(FIRST, SECOND) == {}
-    assert (FOLDER / "energy-charts_FR_2025-05-02_2025-05-02.json").exists()
+    # The first reply has another price for an hour of that day, and must not be read with it.
+    names = [file.name for file in Holdings().days([FIRST, SECOND])[SECOND].files]
+    assert [n for n in names if "FR" in n] == ["energy-charts_FR_2025-05-02_2025-05-02.json"]
 
 
 def test_french_prices_are_asked_for_by_the_year():
@@ -265,6 +268,97 @@ def test_a_mirrors_password_is_neither_recorded_nor_shown(mirror, capsys):
     publish(mirror, FIRST)
     mirror.faults["french"] = [faults.web_page]
     url = mirror.url.replace("//", "//me:secret@")
-    failures = retrieve_days([FIRST, JUNE], url, url, hasty())
-    assert list(failures) == [JUNE, FIRST]
+    retrieve_days([FIRST, JUNE], url, url, hasty())
+    assert list(failures := lacks(FIRST, JUNE)) == [FIRST, JUNE]
     assert "secret" not in f"{failures}{RECORD.read_text()}{capsys.readouterr()}"
+
+
+CAPACITY = "capacidad_inter_pbc_20250501.1"
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_totals_stand_in_for_a_failed_download_only_until_the_next_run(mirror, retrieve, fault):
+    mirror.files["pdbf_tot_20250501.1"] = totals()
+    mirror.faults[CAPACITY] = [FAULTS[fault]] * 3
+    assert CAPACITY in retrieve(FIRST)[FIRST][Need.CAPACITIES]
+    assert list(Holdings().days([FIRST])) == [FIRST]
+    mirror.faults.clear()
+    assert retrieve(JUNE) == {}
+    assert retrieve(FIRST) == {}
+    assert downloads(mirror) == [CAPACITY]
+
+
+def test_without_a_listing_one_web_page_is_no_proof_of_absence(mirror, retrieve):
+    mirror.has_listings = False
+    mirror.files["pdbf_tot_20250501.1"] = totals()
+    mirror.faults[CAPACITY] = [faults.web_page]
+    assert retrieve(FIRST) == {}
+    assert (FOLDER / CAPACITY).exists()
+
+
+def test_totals_are_not_final_while_the_listing_fails(mirror, retrieve):
+    mirror.files["pdbf_tot_20250501.1"] = totals()
+    del mirror.files[CAPACITY]
+    mirror.faults["listing of capacidad_inter_pbc"] = [faults.status(503)] * 3
+    assert list(retrieve(FIRST)[FIRST]) == [Need.CAPACITIES]
+    assert retrieve(FIRST) == {}
+
+
+def test_an_older_version_does_not_stand_in_for_a_failed_download(mirror, retrieve):
+    mirror.has_listings = False
+    publish(mirror, FIRST, version=2)
+    mirror.faults["marginalpdbc_20250501.2"] = [faults.status(503)] * 3
+    assert "marginalpdbc_20250501.2" in retrieve(FIRST)[FIRST][Need.PRICES]
+    assert retrieve(FIRST) == {}
+    assert Holdings().version(FIRST, "marginalpdbc") == 2
+
+
+@pytest.mark.parametrize("content", [faults.NO_SUCH_FILE, b""])
+@pytest.mark.parametrize(
+    "name", [UNITS, CAPACITY, "cab_202505.zip", "energy-charts_FR_2025-05-01_2025-05-01.json"]
+)
+def test_a_page_that_was_saved_by_hand_is_passed_over_and_replaced(retrieve, name, content):
+    FOLDER.mkdir(parents=True)
+    (FOLDER / name).write_bytes(content)
+    assert list(Holdings().ignored) == [FOLDER / name]
+    assert retrieve(FIRST) == {}
+    assert Holdings().ignored == {}
+
+
+def test_a_faulty_french_file_harms_no_day(retrieve):
+    retrieve(FIRST)
+    before = Holdings().days([FIRST])
+    (faulty := FOLDER / "energy-charts_FR.json").write_text('{"detail": "slow down"}')
+    assert "it lacks `unix_seconds`" in Holdings().ignored[faulty]
+    assert Holdings().days([FIRST, THIRD]) == before
+
+
+def test_french_prices_that_were_saved_by_hand_keep_their_credit(retrieve):
+    retrieve(FIRST)
+    RECORD.unlink()
+    (row,) = map(french.with_credit, sources_of(FOLDER.glob("*.json")))
+    assert (row["publisher"], row["licence"], row["url"]) == (french.PUBLISHER, LICENCE, "")
+
+
+def test_damage_within_a_zip_blocks_it_only_for_that_day(mirror, retrieve):
+    whole = mirror.files["det_202505.zip"]
+    start = whole.index(b"DET_20250502.1") + len("DET_20250502.1")
+    mirror.files["det_202505.zip"] = whole[:start] + b"\xff\xff" + whole[start + 2 :]
+    assert list(retrieve(SECOND)) == [SECOND]
+    assert retrieve(FIRST) == {}
+
+
+def test_recent_days_are_said_to_be_late_and_future_ones_are_not_asked_for(mirror, retrieve):
+    recent, future = (date.today() + timedelta(days=days) for days in (-40, 40))
+    failures = retrieve(recent, future)
+    assert all("not published yet" in failures[day][Need.BIDS] for day in (recent, future))
+    assert mirror.asked == [f"cab_{recent:%Y%m}.zip"]
+
+
+def test_an_older_list_of_units_may_be_put_there_as_a_workbook(mirror, retrieve):
+    FOLDER.mkdir(parents=True)
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["CODIGO", "AGENTE PROPIETARIO", "PORCENTAJE PROPIEDAD", "TECNOLOGÍA"])
+    workbook.save(FOLDER / "LISTA_UNIDADES 2024.xlsx")
+    assert retrieve(FIRST) == {}
+    assert UNITS not in mirror.asked and Holdings().ignored == {}

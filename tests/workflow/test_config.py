@@ -101,7 +101,7 @@ def test_the_docs_name_every_key():
         ("omie: {from: 2025-06-02, to: 2025-06-01}", "`to` (2025-06-01) is before `from`"),
         ("omie: {from: 2025-06-01, to: 2052-06-01}", "omie: these are 9,863 days"),
         ("omie: {from: 2025-06-01}", "row 1: omie: `to` is missing"),
-        ("omie: {form: 2025-06-01, to: 2025-06-01}", "omie.form: unknown key; did you mean `from`"),
+        ("omie: {form: 2025-06-01, to: 2025-06-01}", "omie.form: unknown key; the keys are `from`"),
         ("omie: 2025-06-01", "omie: expected a section"),
         ("omie:\nfrom: 2025-06-01", "row 2: from: unknown key; it belongs under `omie`"),
         ("omie: {from: 2025-06-01, to: 2025-06-01, rules: ip}", "it belongs at the top level"),

@@ -8,6 +8,7 @@ import pytest
 
 from dayahead import clear
 from dayahead.readers import read_instance
+from dayahead.readers.discovery import discover
 from dayahead.retrieval.omie import retrieve_days
 from dayahead.workflow.day_range import DayRange
 from dayahead.workflow.omie_days import OmieDays
@@ -68,7 +69,7 @@ def test_a_kill_a_wider_range_an_unpublished_day_and_a_rerun(study, mirror):
     assert not any("19900115" in name for name in mirror.take_asked())
     failed = study.summary(UNPUBLISHED, "european")
     assert failed["status"] == "invalid_input" and failed["message"] in run.closing
-    assert "not published yet" in failed["message"] and mirror.url in failed["message"]
+    assert "not published" in failed["message"] and mirror.url in failed["message"]
 
     assert study.run(*until(UNPUBLISHED), TABLE).jobs == {"retrieve"}
     assert mirror.take_asked() == ["cab_199001.zip"]
@@ -86,15 +87,29 @@ def test_a_dry_run_downloads_nothing_and_a_dropped_in_day_is_not_fetched(study, 
     assert not (study.folder / "resources/downloads").exists()
 
 
+def test_bids_that_were_dropped_in_alone_get_a_warning(tmp_path):
+    folder = shutil.copytree(EXAMPLES / "omie-example", tmp_path / "own")
+    wanted = DayRange.model_validate({"from": "1990-01-15", "to": "1990-01-15"})
+
+    def warnings():
+        return OmieDays(wanted, {one.id: one for one in discover(folder).instances}).warnings
+
+    assert warnings() == []
+    (folder / "capacidad_inter_pbc_19900115.1").unlink()
+    assert f"nothing is retrieved for {NEW}" in warnings()[0]
+
+
 def test_every_published_price_of_the_real_days_is_matched(mirror, data_dir, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     mirror.publish_real_days(data_dir)
     wanted = DayRange.model_validate({"from": "2025-03-10", "to": "2025-06-21"})
-    assert len(retrieve_days(wanted.days, mirror.url, mirror.url, hasty())) == 104 - 6
+    retrieve_days(wanted.days, mirror.url, mirror.url, hasty())
     days = [day for day in OmieDays(wanted).instances.values() if day.files]
     runs = [
         clear(read_instance(day), "european_mic" if day.income_bids else "european").summary
         for day in days
     ]
-    assert [run["warnings"] for run in runs] == [[]] * 6
+    assert [(run["warnings"], day.lacks) for run, day in zip(runs, days, strict=True)] == [
+        ([], ())
+    ] * 6
     assert sum(run["published_matched"] for run in runs) == 2 * (6 * 24 - 1)

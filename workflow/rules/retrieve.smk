@@ -19,7 +19,7 @@ checkpoint retrieve_omie:
         "Retrieve OMIE's days"
     shell:
         "{params.script:q} --omie-source={params.omie:q} --french-source={params.french:q}"
-        " {params.days} 2>&1 | tee {log:q} >&2"
+        " {params.days} 2>&1 | tee -i {log:q} >&2"
 
 
 plan.wait_for_retrieval = wait_for_omie
@@ -41,4 +41,4 @@ checkpoint retrieve_paper:
     message:
         "Retrieve the paper's markets"
     shell:
-        "{params.script:q} --source={params.source:q} --out={params.out:q} 2>&1 | tee {log:q} >&2"
+        "{params.script:q} --source={params.source:q} --out={params.out:q} 2>&1 | tee -i {log:q} >&2"

@@ -43,8 +43,8 @@ class Sources:
 
     def _credit(self, publisher: str) -> Credit:
         rows = [row for row in self.files if row["publisher"] == publisher]
-        days = sorted(row["retrieved"][:10] for row in rows)
-        sites = sorted({urlsplit(row["url"]).netloc for row in rows})
+        days = sorted({row["retrieved"][:10] for row in rows} - {""}) or [""]
+        sites = sorted({urlsplit(row["url"]).netloc for row in rows} - {""})
         licences = sorted({row["licence"] for row in rows} - {""})
         return Credit(publisher, len(rows), sites, licences, days[0], days[-1])
 

@@ -4,7 +4,6 @@ A file is held in memory until it is whole and has passed its check, so no kill 
 part of it on disk.
 """
 
-import re
 import sys
 import time
 from collections import defaultdict
@@ -18,11 +17,11 @@ import urllib3
 
 from dayahead.errors import DayaheadError
 from dayahead.phrases import plain
+from dayahead.readers.omie.peek import is_web_page
 
 # Raises DayaheadError if the content is not the file that was asked for.
 Check = Callable[[bytes], object]
 
-_WEB_PAGE = re.compile(rb"(?i)\s*(\xef\xbb\xbf)?\s*<(!doctype|!--|\?xml|html|head|body)")
 _CHUNK_BYTES = 2**16
 _SECONDS_BETWEEN_LINES = 3
 # After so many failed files in a row, a host gets one attempt per file, or none if they are slow.
@@ -156,8 +155,7 @@ class Downloader:
     def _checked(content: bytes, check: Check | None) -> bytes:
         if check is None:
             return content
-        # OMIE answers so, with status 200, for a file that it does not have.
-        if _WEB_PAGE.match(content[:4096]) or not content.strip():
+        if is_web_page(content) or not content.strip():
             sent = "a web page" if content.strip() else "nothing"
             raise AbsentError(f"the server sent {sent} in place of the file")
         try:

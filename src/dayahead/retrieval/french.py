@@ -3,12 +3,16 @@
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import groupby
+from pathlib import Path
 
-from dayahead.readers.omie.energy_charts import PREFIX, parse_prices
-from dayahead.retrieval.downloader import AbsentError, Check, cut_short
+from dayahead.readers.omie.energy_charts import PREFIX, is_named_prices, parse_prices
+from dayahead.retrieval import provenance
+from dayahead.retrieval.downloader import AbsentError, Downloader, cut_short, say
+from dayahead.retrieval.omie_files import FOLDER
 
 PUBLISHER = "Energy-Charts (Fraunhofer ISE)"
 _LONGEST_SPAN = timedelta(days=366)
+_MOST_BYTES = 30_000_000
 
 
 def spans(days: Sequence[date], lacking: Collection[date]) -> Iterator[list[date]]:
@@ -30,16 +34,24 @@ def file_name(days: Sequence[date]) -> str:
     return f"{PREFIX}_{days[0]}_{days[-1]}.json"
 
 
-def check_for(days: Sequence[date]) -> Check:
+def with_credit(row: provenance.Row) -> provenance.Row:
+    """A reply that was saved by hand has no record, but its licence still asks for credit."""
+    path = Path(row["file"])
+    if row["publisher"] or not is_named_prices(path.name):
+        return row
+    return row | {"publisher": PUBLISHER, "licence": parse_prices(path.read_bytes(), "").licence}
+
+
+def fetch(source: str, days: Sequence[date], downloader: Downloader) -> None:
+    """Store the reply if it has prices of any of these days. Raises DownloadError."""
+    url, name = address(source, days), file_name(days)
+
     def check(content: bytes) -> None:
         if not content.rstrip().endswith(b"}"):
             raise cut_short()
-        prices = parse_prices(content, file_name(days))
-        if not any(map(prices.coupled_quotes, days)):
+        if not any(map(parse_prices(content, name).coupled_quotes, days)):
             raise AbsentError("the reply has no prices of these days")
 
-    return check
-
-
-def licence(content: bytes) -> str:
-    return parse_prices(content, "").licence
+    content = downloader.get(url, name, _MOST_BYTES, check)
+    provenance.keep(FOLDER / name, content, url, PUBLISHER, parse_prices(content, name).licence)
+    say(f"{name}: {len(content) / 1e3:,.0f} kB, done")

@@ -4,6 +4,7 @@ import csv
 import fcntl
 import hashlib
 import io
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -26,7 +27,11 @@ def exclusively() -> Iterator[None]:
     with (DOWNLOADS / ".lock").open("a") as lock:
         # Some file systems have no locks.
         with suppress(OSError):
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                print("Waiting for an earlier download to end", file=sys.stderr, flush=True)
+                fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 
 

@@ -86,6 +86,8 @@ def _advice(section: Key, key: str) -> str:
         return "it belongs at the top level"
     if section[:1] == ("scenarios",):
         return advice_on((*section[2:], key), Scenario)
+    if section == ("omie",):
+        return "the keys are `from` and `to`"
     return f"did you mean `{nearest(key, _valid_keys(section))}`?"
 
 

@@ -200,7 +200,7 @@ class Plan:
         return found
 
     def _after_retrieval(self) -> None:
-        """A day's files decide its fingerprint and its rules, so planning them must wait."""
+        """omie_days.py has the reason."""
         if self.omie.is_incomplete and not self._has_waited:
             self.wait_for_retrieval()
             self._has_waited = True

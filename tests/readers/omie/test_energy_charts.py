@@ -36,7 +36,7 @@ def read(tmp_path):
         (tmp_path / NAME).write_text(text)
         remarks = Remarks()
         prices = read_french_prices([tmp_path / NAME], Delivery.of(day), remarks)
-        assert covers([tmp_path / NAME], day) == (prices is not None)
+        assert covers(tmp_path / NAME, day) == (prices is not None)
         return prices if prices is None else prices.tolist(), remarks.warnings
 
     return read

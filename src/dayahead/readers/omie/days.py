@@ -123,13 +123,13 @@ def find_days(
     inventory = take_inventory(files)
     warnings = inventory.warnings
     dates = {
-        d for d, found in inventory.sources.items() if any(s.kind in (CAB, DET) for s in found)
+        day
+        for day, found in inventory.sources.items()
+        if any(s.kind in (CAB, DET) for s in found) and (only is None or day in only)
     }
     # The lists are not parsed here, and are read once for all days.
     list_marks = {_mark("units", file) for file in inventory.unit_lists}
-    days = [
-        _day(day, inventory, list_marks) for day in sorted(dates) if only is None or day in only
-    ]
+    days = [_day(day, inventory, list_marks) for day in sorted(dates)]
     days += [Day(path.name, (path,), _digest(str(e))) for path, e in inventory.damaged.items()]
     used = {path for day in days for path in day.files}
     unused = {s.path for found in inventory.sources.values() for s in found} - used

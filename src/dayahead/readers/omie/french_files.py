@@ -1,6 +1,5 @@
 """The two kinds of file with French prices, behind one interface. Discovery uses it: no numpy."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -21,11 +20,10 @@ def read_french_file(path: Path) -> entsoe.Export | energy_charts.Prices:
     return entsoe.read_export(path)
 
 
-def covers(files: Iterable[Path], day: date) -> bool:
-    """Whether those that can be read have a price for every quarter-hour of the day."""
+def covers(path: Path, day: date) -> bool:
+    """Whether it can be read, and has a price for every quarter-hour of the day."""
     quarters: set[float] = set()
-    for path in files:
-        with suppress(InputError):
-            for _, quotes in read_french_file(path).coupled_quotes(day):
-                quarters.update(start for quote in quotes for start in quote.quarters())
+    with suppress(InputError):
+        for _, quotes in read_french_file(path).coupled_quotes(day):
+            quarters.update(start for quote in quotes for start in quote.quarters())
     return len(quarters) >= 4 * Delivery.of(day).hours

@@ -7,6 +7,7 @@ from zipfile import ZipFile
 from dayahead.readers.files import is_workbook
 
 PEEK_BYTES = 4096
+_WEB_PAGE = re.compile(rb"[\s\xef\xbb\xbf\xfe\xff]*<(!doctype|!--|\?xml|html|head|body)")
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _SHEET_BYTES, _STRINGS_BYTES = 2**15, 2**24
 
@@ -21,6 +22,11 @@ def peek(path: Path) -> bytes:
     # Damage shows as an error of zipfile, of any of its codecs, or of the operating system.
     except Exception:
         return b""
+
+
+def is_web_page(start: bytes) -> bool:
+    """What OMIE sends, with status 200, for a file that it does not have."""
+    return bool(_WEB_PAGE.match(plain(start[:PEEK_BYTES])))
 
 
 def plain(data: bytes) -> bytes:

@@ -12,7 +12,7 @@ import numpy as np
 
 from dayahead.errors import refusal
 from dayahead.market.owners import ROUNDING, joint_owner
-from dayahead.readers.omie.peek import PEEK_BYTES, plain
+from dayahead.readers.omie.peek import is_web_page
 from dayahead.readers.tables.cells import Grid
 from dayahead.readers.tables.delimited import parse_delimited
 from dayahead.readers.tables.findings import Findings
@@ -33,7 +33,6 @@ _LAYOUT = Layout(
 )
 _ISSUED = re.compile(r"(?i)emisi\S*\s*:?\s*(\d\d?)/(\d\d?)/(\d{4})(?:[\s-]+(\d\d?):(\d\d))?")
 _PERCENT = re.compile(r"(\d+(?:[.,]\d*)?|[.,]\d+)\s*%?")
-_WEB_PAGE = re.compile(rb"<!doctype html|<html")
 
 
 class Entry(NamedTuple):
@@ -72,7 +71,7 @@ def _grid(data: bytes, file: str) -> Grid:
     elif data.startswith(ZIP_START):
         book = Workbook(data, file)
         sheets = [book.rows(title, file) for title in book.titles]
-    elif _WEB_PAGE.search(plain(data[:PEEK_BYTES])):
+    elif is_web_page(data):
         raise refusal(file, "it is a web page, and not the list of units; download it again")
     else:
         return parse_delimited(data, file, _LAYOUT)
