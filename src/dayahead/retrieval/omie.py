@@ -198,8 +198,8 @@ class _Retrieval:
 
 def _unpublished(sign: object, day: date = date.max) -> str:
     if day < date.today() - _RECENT:
-        return f"{sign}, so they are not published there"
-    return f"{sign}, so they are not published yet (OMIE waits about 90 days after delivery)"
+        return f"{sign}, so they are probably not published there"
+    return f"{sign}, so they are probably not published yet (OMIE waits about 90 days)"
 
 
 def _month(day: date) -> str:
